@@ -24,7 +24,7 @@ from firmware_sim import Simulator, scenario
 from rigmon.cli.running import keep_pauses_short
 from rigmon.service.core import Service
 from rigmon.site import load_site
-from rigmon.web.limits import MOST_STREAMS
+from rigmon.web.serving.limits import MOST_STREAMS
 
 CRANES = 400
 SPAN_S = 4.0

@@ -20,8 +20,8 @@ from rigmon.mqtt.dialler import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.subscription import Subscription
 from rigmon.mqtt.topics import ROOT
-from rigmon.site.influx import Bridge as Division
-from rigmon.site.mqtt import Broker
+from rigmon.site.outputs.influx import Bridge as Division
+from rigmon.site.outputs.mqtt import Broker
 
 _log = logging.getLogger(__name__)
 

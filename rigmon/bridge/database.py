@@ -4,8 +4,8 @@ import ssl
 from typing import Any, NamedTuple, Protocol
 
 from rigmon.errors import InputError
-from rigmon.site.influx import Influx
-from rigmon.site.secrets import read_secret
+from rigmon.site.outputs.influx import Influx
+from rigmon.site.outputs.secrets import read_secret
 
 TIMEOUT_S = 10.0
 _LINE_PROTOCOL = "text/plain; charset=utf-8"

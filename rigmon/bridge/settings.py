@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from rigmon.site.fields import FilePath
-from rigmon.site.influx import Bridge, Influx
 from rigmon.site.loading import read_toml, validate
 from rigmon.site.model import Site
-from rigmon.site.mqtt import Mqtt
-from rigmon.site.section import Section
+from rigmon.site.outputs.influx import Bridge, Influx
+from rigmon.site.outputs.mqtt import Mqtt
+from rigmon.site.parsing.fields import FilePath
+from rigmon.site.parsing.section import Section
 
 
 class Settings(Section):

@@ -47,7 +47,7 @@ def check(
 
     from rigmon.ratings.site import rating_json, survey_site
     from rigmon.site import load_site
-    from rigmon.site.duty import Group
+    from rigmon.site.mechanisms.duty import Group
 
     if as_json and as_html:
         raise InputError("--json and --html both print to standard output: give one of them")

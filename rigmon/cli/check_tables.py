@@ -10,8 +10,8 @@ from rigmon.ratings.model import Check
 from rigmon.ratings.site import SiteRating
 from rigmon.sheet.figures import Units, rig_load_unit, show_ratio
 from rigmon.site import Site
-from rigmon.site.quantities import Unit
-from rigmon.site.section import nearest
+from rigmon.site.parsing.quantities import Unit
+from rigmon.site.parsing.section import nearest
 from rigmon.standards.bs2573.typical import CRANE_KINDS, typical_classes
 
 

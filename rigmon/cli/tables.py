@@ -9,7 +9,7 @@ from rich.table import Table
 from rigmon.monitor.journal import Json
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
-from rigmon.site.quantities import show_number
+from rigmon.site.parsing.quantities import show_number
 from rigmon.web.planner import words
 from rigmon.web.planner.life import can_forecast
 

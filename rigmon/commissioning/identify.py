@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rigmon.site.devices import Device
-from rigmon.site.streams import NEEDED_KEYS
+from rigmon.site.inputs.devices import Device
+from rigmon.site.inputs.streams import NEEDED_KEYS
 from rigmon.sources.streams.formats import new_parser
 from rigmon.sources.streams.framing import SEVEN_BITS, Lines
 from rigmon.sources.streams.weights import Damaged

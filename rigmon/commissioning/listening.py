@@ -17,7 +17,7 @@ from rigmon.commissioning.identify import (
     text_lines,
 )
 from rigmon.readings import Unknown
-from rigmon.site.devices import Address, Device
+from rigmon.site.inputs.devices import Address, Device
 from rigmon.sources.wire import WireError, open_wire
 
 _KEPT_BYTES = 1024

@@ -12,9 +12,9 @@ from rigmon.commissioning.listening import Listening
 from rigmon.commissioning.salvage import Salvage, salvage
 from rigmon.commissioning.watching import Survey, Watching
 from rigmon.errors import InputError
-from rigmon.site.devices import parse_address
+from rigmon.site.inputs.devices import parse_address
 from rigmon.site.loading import read_toml
-from rigmon.site.section import nearest
+from rigmon.site.parsing.section import nearest
 from rigmon.sources.wire import place
 
 LONGEST_WAIT_S = 45.0

@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterator, Mapping
 
 from rigmon.errors import InputError
-from rigmon.site.registers import ORDERS
+from rigmon.site.inputs.registers import ORDERS
 
 MOST_REGISTERS = 64
 _CODES = {"int32": ">i", "uint32": ">I", "float32": ">f"}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rigmon.errors import InputError
-from rigmon.site.devices import Address, parse_address
+from rigmon.site.inputs.devices import Address, parse_address
 from rigmon.site.loading import validate
 from rigmon.site.model import Site
 

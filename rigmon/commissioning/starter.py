@@ -9,12 +9,12 @@ from string import Template
 from firmware_sim.maps import MAPS
 from rigmon.commissioning.identify import ASSUMED, Keys, key_lines
 from rigmon.errors import InputError
-from rigmon.site.devices import parse_address
+from rigmon.site.inputs.devices import parse_address
+from rigmon.site.inputs.profiles import MAX_PROFILE_BYTES, profile_path
+from rigmon.site.inputs.streams import FORMATS, NEEDED_KEYS, format_named
 from rigmon.site.loading import read_toml, validate
 from rigmon.site.model import Site
-from rigmon.site.profiles import MAX_PROFILE_BYTES, profile_path
-from rigmon.site.section import nearest
-from rigmon.site.streams import FORMATS, NEEDED_KEYS, format_named
+from rigmon.site.parsing.section import nearest
 
 _SIMULATED_PLC = "modbus-tcp://127.0.0.1:5020"
 _SIMULATED_TRANSMITTER = "modbus-tcp://127.0.0.1:5021"

@@ -9,9 +9,9 @@ from rigmon.commissioning import registers
 from rigmon.commissioning.listening import Heard
 from rigmon.commissioning.salvage import Salvage
 from rigmon.readings import Unknown
+from rigmon.site.inputs.signals import Signal
 from rigmon.site.loading import validate
 from rigmon.site.model import Site
-from rigmon.site.signals import Signal
 from rigmon.sources.live import build_links
 from rigmon.sources.streams.link import StreamLink
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rigmon.monitor.journal import Json
 from rigmon.monitor.totals import Totals
-from rigmon.site.duty import Design, History
+from rigmon.site.mechanisms.duty import Design, History
 from rigmon.standards import fem9755
 from rigmon.standards.bs2573 import classification as bs
 

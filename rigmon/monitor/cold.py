@@ -4,9 +4,9 @@ import math
 
 from rigmon.monitor.alarms import Alarm, AlarmBoard
 from rigmon.monitor.levels import ROUNDING, Level
-from rigmon.ratings.steelwork_details import coldest_c
-from rigmon.site.details import Detail
-from rigmon.site.quantities import Unit
+from rigmon.ratings.steelwork.details import coldest_c
+from rigmon.site.parsing.quantities import Unit
+from rigmon.site.steelwork.details import Detail
 
 # Ours. The second is where a broken probe reads, and no girder lives.
 _DEADBAND_C = 1.0

@@ -12,7 +12,7 @@ from rigmon.monitor.life import NO_RECORD, least_life, without_record
 from rigmon.monitor.mechanism import MechanismMonitor, Surroundings, judge_checks
 from rigmon.monitor.rigs import RigBook
 from rigmon.monitor.travel import TravelMonitor
-from rigmon.ratings.steelwork import detail_parts, structure_checks
+from rigmon.ratings.steelwork.structure import detail_parts, structure_checks
 from rigmon.site import Site
 
 # Faults of the service itself. Each crane has them, as each crane's figures suffer.

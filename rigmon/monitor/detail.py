@@ -18,8 +18,8 @@ from rigmon.monitor.totals import Account
 from rigmon.monitor.tracks import Track
 from rigmon.monitor.verdict import assumptions, group_alarm, life_alarm
 from rigmon.readings import OVER_RANGE, Block
-from rigmon.site.details import Detail
-from rigmon.site.quantities import Unit, show_number
+from rigmon.site.parsing.quantities import Unit, show_number
+from rigmon.site.steelwork.details import Detail
 from rigmon.standards.fem1001.elastic import permissible_pa
 
 

@@ -8,9 +8,9 @@ from rigmon.monitor.journal import Json, known
 from rigmon.monitor.rainflow import Rainflow
 from rigmon.monitor.ratios import RatioAlarm
 from rigmon.readings import Floats
-from rigmon.site.details import Detail
-from rigmon.site.quantities import Unit
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
+from rigmon.site.parsing.quantities import Unit
+from rigmon.site.steelwork.details import Detail
 from rigmon.standards.fem1001.elastic import permissible_pa
 
 

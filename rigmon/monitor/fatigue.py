@@ -6,7 +6,7 @@ from functools import partial
 
 from rigmon.monitor.rainflow import Rainflow
 from rigmon.monitor.totals import Tally
-from rigmon.site.details import Detail
+from rigmon.site.steelwork.details import Detail
 from rigmon.standards.fem1001.damage import Curve, reversed_equivalent_pa
 
 # Ours: a smaller cycle does its damage, but is left out of the classes. P1 has no lower end, so

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from rigmon.monitor.fatigue import DamageRule, Wear
 from rigmon.site.cranes import Hoist
-from rigmon.site.details import Detail
-from rigmon.site.duty import History
+from rigmon.site.mechanisms.duty import History
+from rigmon.site.steelwork.details import Detail
 
 # Pairs of load over rated load, and share.
 Spectrum = Iterable[Sequence[float]]

@@ -15,12 +15,12 @@ from rigmon.monitor.ratios import RatioAlarm
 from rigmon.monitor.rig_choice import RigChoice
 from rigmon.monitor.tracks import NO_BAND, Band, Track
 from rigmon.monitor.zero import ZeroWatch
-from rigmon.ratings.mechanisms import hoist_parts
+from rigmon.ratings.mechanisms.mechanism import hoist_parts
 from rigmon.ratings.model import Check, Part
-from rigmon.ratings.rigs import RigRating, rate_rig
+from rigmon.ratings.rigs.rig import RigRating, rate_rig
 from rigmon.readings import OVER_RANGE, Block
 from rigmon.site.cranes import Hoist
-from rigmon.site.rigs import Rig
+from rigmon.site.rigs.rig import Rig
 
 
 class HoistMonitor(MechanismMonitor):

@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 
 from rigmon.monitor.journal import TIME_SLACK_S
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
 
 # A load that is exactly at a threshold is judged so, whatever the rounding of its units.
 ROUNDING = 1e-9

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from rigmon.monitor.assessment import is_long_enough
 from rigmon.monitor.journal import Json
 from rigmon.monitor.verdict import month_and_year
-from rigmon.site.quantities import show_number
+from rigmon.site.parsing.quantities import show_number
 
 NO_RECORD = "unknown while the ledger cannot be read"
 _NEVER = "9999"

@@ -10,7 +10,7 @@ import numpy as np
 from rigmon.monitor.journal import TIME_SLACK_S, Json
 from rigmon.monitor.tracks import Band, Track
 from rigmon.readings import OVER_RANGE
-from rigmon.site.tuning import LiftTuning
+from rigmon.site.mechanisms.tuning import LiftTuning
 
 _MOST_SAMPLES = 2048
 _SAVED = ("started_wall_s", "peak_kg", "over_range", "interrupted")

@@ -17,12 +17,12 @@ from rigmon.monitor.rerating import Rerating
 from rigmon.monitor.rigs import RigBook
 from rigmon.monitor.totals import Account, Totals
 from rigmon.monitor.tracks import Track
-from rigmon.ratings.mechanisms import mechanism_checks
+from rigmon.ratings.mechanisms.mechanism import mechanism_checks
 from rigmon.ratings.model import Check
 from rigmon.readings import Block, Floats
 from rigmon.site import Site
 from rigmon.site.cranes import Crane, Mechanism
-from rigmon.site.quantities import LOAD, show_number
+from rigmon.site.parsing.quantities import LOAD, show_number
 
 # For signals with no rating to judge them by. It is beyond any real reading.
 ANY_FINITE = 1e15

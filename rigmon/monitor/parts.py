@@ -10,8 +10,8 @@ from rigmon.monitor.levels import Level
 from rigmon.monitor.ratios import RatioAlarm
 from rigmon.ratings.model import Part
 from rigmon.readings import OVER_RANGE
-from rigmon.site.quantities import Quantity
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
+from rigmon.site.parsing.quantities import Quantity
 
 
 def part_json(label: str, level: Level, ratio: float, peak_ratio: float) -> Json:

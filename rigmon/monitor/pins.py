@@ -10,11 +10,11 @@ from rigmon.monitor.levels import Level
 from rigmon.monitor.parts import part_alarms, part_json
 from rigmon.monitor.ratios import RatioAlarm
 from rigmon.ratings.model import Part
-from rigmon.ratings.rigs import RigRating
+from rigmon.ratings.rigs.rig import RigRating
 from rigmon.readings import OVER_RANGE
-from rigmon.site.quantities import Unit
-from rigmon.site.rigs import Rig
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
+from rigmon.site.parsing.quantities import Unit
+from rigmon.site.rigs.rig import Rig
 
 # Ours. Legs take up their load one after another, and a light load says little about sharing.
 _SHARING_TUNING = {"warning": 1, "alarm": 1, "critical": math.inf, "deadband": 0.2, "on_delay": 2.0}

@@ -5,7 +5,7 @@ import math
 from rigmon.monitor.alarms import Alarm, AlarmBoard
 from rigmon.monitor.journal import Expiry, Journal, Json, rfc3339
 from rigmon.monitor.levels import Level
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
 
 
 class ProofTest:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rigmon.monitor.alarms import Alarm, AlarmBoard
 from rigmon.monitor.journal import known
 from rigmon.monitor.levels import Level, LevelFilter
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
 
 
 class RatioAlarm:

@@ -2,7 +2,7 @@
 
 from rigmon.monitor.alarms import AlarmBoard
 from rigmon.monitor.levels import Level
-from rigmon.ratings.rerating import Shortfall, rerate
+from rigmon.ratings.mechanisms.rerating import Shortfall, rerate
 from rigmon.site.cranes import Crane
 
 

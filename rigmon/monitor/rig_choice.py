@@ -6,7 +6,7 @@ from rigmon.monitor.journal import BY_SITE_FILE, Json
 from rigmon.monitor.levels import Level
 from rigmon.monitor.mechanism import Surroundings
 from rigmon.ratings.model import Part
-from rigmon.ratings.rigs import rate_rig
+from rigmon.ratings.rigs.rig import rate_rig
 
 
 class RigChoice:

@@ -7,7 +7,7 @@ from rigmon.monitor.levels import Level
 from rigmon.monitor.life import NO_RECORD
 from rigmon.monitor.verdict import life_alarm
 from rigmon.site import Site
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
 from rigmon.standards.ricker.rating import SERVICE_CLASS_LIFTS
 
 _PREFIX = "rig."

@@ -12,12 +12,12 @@ from rigmon.monitor.mechanism import ANY_FINITE, MechanismMonitor, Surroundings
 from rigmon.monitor.parts import PartWatch
 from rigmon.monitor.tracks import Rolling, Track, peak
 from rigmon.monitor.wheel import WheelWatch
-from rigmon.ratings.mechanisms import travel_parts
+from rigmon.ratings.mechanisms.mechanism import travel_parts
+from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.model import Part
-from rigmon.ratings.wheels import rate_wheel
 from rigmon.readings import Block
 from rigmon.site.cranes import Travel
-from rigmon.site.quantities import ROTATION, SPEED, Quantity
+from rigmon.site.parsing.quantities import ROTATION, SPEED, Quantity
 
 # Ours. Under the first, a speed is a sensor's noise; over the second, it is a misread.
 _STILL_AND_IMPLAUSIBLE = {ROTATION: (0.1, 10_000.0), SPEED: (0.002, 50.0)}

@@ -5,8 +5,8 @@ from datetime import date
 from rigmon.monitor.assessment import is_long_enough, working_group
 from rigmon.monitor.journal import Json
 from rigmon.monitor.levels import ROUNDING, Level
-from rigmon.site.quantities import show_number
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
+from rigmon.site.parsing.quantities import show_number
 
 
 def month_and_year(iso_date: str) -> str:

@@ -9,9 +9,9 @@ from rigmon.monitor.alarms import AlarmBoard
 from rigmon.monitor.journal import Json
 from rigmon.monitor.parts import part_json
 from rigmon.monitor.ratios import RatioAlarm
-from rigmon.ratings.wheels import WheelRating
+from rigmon.ratings.mechanisms.wheels import WheelRating
 from rigmon.readings import Floats
-from rigmon.site.tuning import AlarmTuning
+from rigmon.site.mechanisms.tuning import AlarmTuning
 
 _SPEEDS_KEPT = 64
 

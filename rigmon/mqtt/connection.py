@@ -14,7 +14,7 @@ import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
 
 from rigmon.mqtt.login import Login
-from rigmon.site.mqtt import Broker
+from rigmon.site.outputs.mqtt import Broker
 
 KEEPALIVE_S = 10
 ANSWER_S = 10.0

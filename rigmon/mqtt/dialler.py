@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from rigmon.mqtt.connection import BrokerError, Connection
-from rigmon.site.mqtt import Broker
+from rigmon.site.outputs.mqtt import Broker
 
 _log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import ssl
 from dataclasses import dataclass, field
 
 from rigmon.errors import InputError
-from rigmon.site.mqtt import Mqtt
-from rigmon.site.secrets import read_secret
+from rigmon.site.outputs.mqtt import Mqtt
+from rigmon.site.outputs.secrets import read_secret
 
 _LONGEST_BYTES = 65_535  # of any string in MQTT
 

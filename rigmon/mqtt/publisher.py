@@ -19,7 +19,7 @@ from rigmon.mqtt.login import read_login
 from rigmon.mqtt.survey import survey
 from rigmon.mqtt.topics import Topic
 from rigmon.mqtt.unsaved import Unsaved
-from rigmon.site.mqtt import Broker, Mqtt
+from rigmon.site.outputs.mqtt import Broker, Mqtt
 
 _log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from rigmon.mqtt.dialler import until_one_fails
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.publisher import WINDOW
 from rigmon.mqtt.topics import Topic
-from rigmon.site.mqtt import Mqtt
+from rigmon.site.outputs.mqtt import Mqtt
 
 _PAGE = """
 SELECT seq, crane, payload FROM events WHERE seq > ? AND seq <= ? AND time_s >= ?

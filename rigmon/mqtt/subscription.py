@@ -10,7 +10,7 @@ import aiomqtt
 from rigmon.mqtt.connection import BrokerError, Connection
 from rigmon.mqtt.login import Login
 from rigmon.mqtt.packets import Splitter
-from rigmon.site.mqtt import Broker
+from rigmon.site.outputs.mqtt import Broker
 
 _log = logging.getLogger(__name__)
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rigmon.ratings.findings import Duty
-from rigmon.ratings.mechanisms import hoist_parts, rate_mechanism, travel_parts
+from rigmon.ratings.mechanisms.findings import Duty
+from rigmon.ratings.mechanisms.mechanism import hoist_parts, rate_mechanism, travel_parts
+from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.model import Check, Part
-from rigmon.ratings.rigs import RigRating, rate_rig
-from rigmon.ratings.steelwork import detail_parts, structure_checks, structure_unchecked
-from rigmon.ratings.wheels import rate_wheel
+from rigmon.ratings.rigs.rig import RigRating, rate_rig
+from rigmon.ratings.steelwork.structure import detail_parts, structure_checks, structure_unchecked
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
 

@@ -6,8 +6,8 @@ import math
 from rigmon.ratings.model import Figure
 from rigmon.sheet.drawing import Drawing
 from rigmon.sheet.figures import Units
-from rigmon.site.beams import Beam, BeamLift
-from rigmon.site.quantities import show_number
+from rigmon.site.parsing.quantities import show_number
+from rigmon.site.rigs.beams import Beam, BeamLift
 
 
 def sketch_section(beam: Beam, units: Units) -> Drawing:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rigmon.ratings.model import Check
-from rigmon.ratings.rigs import RigRating
+from rigmon.ratings.rigs.rig import RigRating
 from rigmon.ratings.site import MechanismRating, SiteRating
 from rigmon.sheet.beam_sketch import sketch_lift, sketch_section
 from rigmon.sheet.drawing import Drawing
@@ -14,8 +14,8 @@ from rigmon.sheet.figures import Units, as_written, rig_load_unit, show_ratio, w
 from rigmon.sheet.lug_sketch import sketch_lug
 from rigmon.site import Site
 from rigmon.site.cranes import Crane, Hoist, Travel
-from rigmon.site.quantities import show_number
-from rigmon.site.rigs import Rig
+from rigmon.site.parsing.quantities import show_number
+from rigmon.site.rigs.rig import Rig
 
 # They say how a mechanism is watched, and have no part in its rating.
 _LIVE_KEYS = {

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from rigmon.ratings.model import Check, Figure
-from rigmon.ratings.steelwork_rules import steel_name
+from rigmon.ratings.steelwork.rules import steel_name
 from rigmon.site import Site
-from rigmon.site.quantities import KILOGRAMS, Quantity, Unit, show_number
+from rigmon.site.parsing.quantities import KILOGRAMS, Quantity, Unit, show_number
 from rigmon.standards import INCH_M
 from rigmon.standards.fem1001.elastic import Steel
 

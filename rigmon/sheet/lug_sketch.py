@@ -3,9 +3,9 @@
 import math
 
 from rigmon.sheet.drawing import Drawing, Point
-from rigmon.site.beams import BeamLug
-from rigmon.site.quantities import Quantity
-from rigmon.site.rigs import Lug
+from rigmon.site.parsing.quantities import Quantity
+from rigmon.site.rigs.beams import BeamLug
+from rigmon.site.rigs.rig import Lug
 
 _FRONT_X, _SIDE_X, _BASE_Y = 215.0, 530.0, 205.0
 

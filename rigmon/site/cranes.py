@@ -5,9 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from rigmon.site import quantities as q
-from rigmon.site.duty import Design, History
-from rigmon.site.fields import (
+from rigmon.site.mechanisms.duty import Design, History
+from rigmon.site.mechanisms.parts import HoistParts, TravelParts
+from rigmon.site.mechanisms.tuning import AlarmTuning, LiftTuning
+from rigmon.site.parsing import quantities as q
+from rigmon.site.parsing.fields import (
     Date,
     Duration,
     Id,
@@ -20,10 +22,8 @@ from rigmon.site.fields import (
     quantity,
     signal_of,
 )
-from rigmon.site.parts import HoistParts, TravelParts
-from rigmon.site.section import Mistake, Section, entries, nearest
-from rigmon.site.steelwork import Steelwork
-from rigmon.site.tuning import AlarmTuning, LiftTuning
+from rigmon.site.parsing.section import Mistake, Section, entries, nearest
+from rigmon.site.steelwork.structure import Steelwork
 
 
 class Mechanism(Section):

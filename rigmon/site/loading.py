@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from rigmon.errors import InputError
-from rigmon.site.fields import Context
+from rigmon.site.inputs.profiles import MAX_PROFILE_BYTES, Profile, with_profiles
+from rigmon.site.inputs.signals import Signal
 from rigmon.site.model import Site
-from rigmon.site.profiles import MAX_PROFILE_BYTES, Profile, with_profiles
-from rigmon.site.section import Mistake, Section
-from rigmon.site.signals import Signal
+from rigmon.site.parsing.fields import Context
+from rigmon.site.parsing.section import Mistake, Section
 
 MAX_BYTES = 8 * 2**20
 _MARKS = (

@@ -8,16 +8,16 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, PlainValidator
 
 from rigmon.site.cranes import Crane
-from rigmon.site.devices import Device
-from rigmon.site.fields import Duration, FilePath, Id
-from rigmon.site.http import Http
-from rigmon.site.influx import Bridge, Influx
-from rigmon.site.mqtt import Mqtt
-from rigmon.site.replay import Replay
-from rigmon.site.rigs import Rig
-from rigmon.site.section import Mistake, Section, nearest
-from rigmon.site.signals import Signal
-from rigmon.site.tuning import AlarmTuning, LiftTuning, Tuning
+from rigmon.site.inputs.devices import Device
+from rigmon.site.inputs.replay import Replay
+from rigmon.site.inputs.signals import Signal
+from rigmon.site.mechanisms.tuning import AlarmTuning, LiftTuning, Tuning
+from rigmon.site.outputs.http import Http
+from rigmon.site.outputs.influx import Bridge, Influx
+from rigmon.site.outputs.mqtt import Mqtt
+from rigmon.site.parsing.fields import Duration, FilePath, Id
+from rigmon.site.parsing.section import Mistake, Section, nearest
+from rigmon.site.rigs.rig import Rig
 
 
 def _read_timezone(name: object) -> tzinfo:

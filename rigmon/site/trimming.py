@@ -6,8 +6,8 @@ from typing import TypeVar
 from rigmon.errors import InputError
 from rigmon.site.cranes import Crane, Mechanism
 from rigmon.site.model import Site
-from rigmon.site.rigs import Rig
-from rigmon.site.section import Section
+from rigmon.site.parsing.section import Section
+from rigmon.site.rigs.rig import Rig
 
 S = TypeVar("S", bound=Section)
 

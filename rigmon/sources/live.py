@@ -9,9 +9,9 @@ from functools import partial
 
 from rigmon.errors import InputError
 from rigmon.readings import Deliver
-from rigmon.site.devices import Device
+from rigmon.site.inputs.devices import Device
+from rigmon.site.inputs.signals import Signal
 from rigmon.site.model import Site
-from rigmon.site.signals import Signal
 from rigmon.sources.link import DeviceHealth, Link
 from rigmon.sources.modbus.link import ModbusLink
 from rigmon.sources.pulses import PulseSpeed

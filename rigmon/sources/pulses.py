@@ -5,7 +5,7 @@ import math
 from collections import deque
 
 from rigmon.readings import Unknown
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.signals import Signal
 
 # No crane wheel turns so fast, so the counter was reset or misread.
 _MOST_TURNS_PER_S = 10.0

@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import inf, isfinite
 
 from rigmon.readings import OVER_RANGE, Unknown
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.signals import Signal
 
 Convert = Callable[[float], float]
 

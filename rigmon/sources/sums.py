@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from rigmon.readings import OVER_RANGE, STALE, Unknown
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.scaling import from_kg
 
 

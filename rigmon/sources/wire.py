@@ -9,7 +9,7 @@ from typing import Protocol, cast
 
 import serial
 
-from rigmon.site.devices import Address
+from rigmon.site.inputs.devices import Address
 
 CONNECT_TIMEOUT_S = 3.0
 

@@ -9,12 +9,14 @@ from fastapi.exceptions import RequestValidationError
 
 from rigmon.errors import InputError
 from rigmon.monitor.records import NotFoundError, RefusedError
-from rigmon.web import acts, assets, health, reads, stream, views
-from rigmon.web.access import BEARER
+from rigmon.web import assets
+from rigmon.web.api import commands, health, reads, views
+from rigmon.web.api.shapes import problems
 from rigmon.web.backend import Backend
+from rigmon.web.operator import stream
 from rigmon.web.planner import routes as planner
-from rigmon.web.replies import json_reply, problem, to_json
-from rigmon.web.shapes import problems
+from rigmon.web.serving.access import BEARER
+from rigmon.web.serving.replies import json_reply, problem, to_json
 
 _STATUSES = {NotFoundError: 404, RefusedError: 409, InputError: 503}
 
@@ -59,7 +61,7 @@ def create_app(backend: Backend) -> FastAPI:
     for routes in (
         reads.router(backend, rigs),
         stream.router(backend, streams),
-        acts.router(backend),
+        commands.router(backend),
         planner.router(backend),
         health.router(backend, streams),
     ):

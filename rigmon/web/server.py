@@ -10,13 +10,13 @@ from collections.abc import Iterator
 import uvicorn
 
 from rigmon.errors import InputError
-from rigmon.site.http import Listen
-from rigmon.web import limits
-from rigmon.web.access import Keyring
+from rigmon.site.outputs.http import Listen
 from rigmon.web.app import create_app
 from rigmon.web.backend import Backend
-from rigmon.web.connection import BoundedConnection
-from rigmon.web.guard import Guard
+from rigmon.web.serving import limits
+from rigmon.web.serving.access import Keyring
+from rigmon.web.serving.connection import BoundedConnection
+from rigmon.web.serving.guard import Guard
 
 _BACKLOG = 128
 _LAST_REPLIES_S = 1.0

@@ -6,7 +6,7 @@ import json
 
 from rigmon.ledger.outbox import OutboxRow
 from rigmon.mqtt.publisher import Publisher
-from rigmon.site.mqtt import Mqtt
+from rigmon.site.outputs.mqtt import Mqtt
 from tests.bridge.support import bridging, lift, lifts, publish, write_settings
 from tests.mqtt.support import ListOutbox, publisher_for, running, until
 from tests.support.mosquitto import Certificates, Mosquitto

@@ -15,7 +15,7 @@ from rigmon.commissioning.identify import (
     text_lines,
 )
 from rigmon.commissioning.listening import Heard
-from tests.streams.support import weights
+from tests.sources.streams.support import weights
 
 STREAMED = [name for name in FORMATS if name not in ("mt-sics", "pattern")]
 

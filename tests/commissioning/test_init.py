@@ -7,9 +7,9 @@ from firmware_sim.indicator import FORMATS, Indicator
 from rigmon.commissioning.starter import site_text, write_new
 from rigmon.errors import InputError
 from rigmon.site import load_site
-from rigmon.site.profiles import shipped_profiles
+from rigmon.site.inputs.profiles import shipped_profiles
 from rigmon.sources.live import build_links
-from tests.streams.support import simulating, until
+from tests.sources.streams.support import simulating, until
 from tests.support.commands import rigmon, started
 from tests.support.servers import free_port
 from tests.support.sites import ROOT, site_of

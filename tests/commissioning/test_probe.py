@@ -17,7 +17,7 @@ from rigmon.commissioning import listening
 from rigmon.commissioning.probe import Probe, from_file, from_url
 from rigmon.commissioning.watching import Survey
 from rigmon.errors import InputError
-from tests.streams.support import simulating, until
+from tests.sources.streams.support import simulating, until
 from tests.support.commands import rigmon, started
 from tests.support.servers import free_port
 

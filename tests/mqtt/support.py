@@ -6,7 +6,7 @@ import json
 
 from rigmon.ledger.outbox import OutboxRow
 from rigmon.mqtt.publisher import Publisher
-from rigmon.site.mqtt import Mqtt
+from rigmon.site.outputs.mqtt import Mqtt
 
 NORMAL, ALARM = {"level": "normal"}, {"level": "alarm"}
 STATUS = "rigmon/yard/status"

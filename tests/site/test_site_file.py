@@ -12,7 +12,7 @@ from rigmon.monitor.journal import Stored
 from rigmon.monitor.site import Monitor
 from rigmon.site import Site, load_site
 from rigmon.site.loading import MAX_BYTES, validate
-from tests.bs2573.support import rate_site
+from tests.support.foundry import rate_site
 from tests.support.sites import GANTRY, NOON, ROOT, hoist_site, site_of
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from rigmon.site.quantities import Unit, parse_unit
+from rigmon.site.parsing.quantities import Unit, parse_unit
 
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.DOTALL)
 _LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_,/]+in)?[\s_,/]+([^\s_,]+)", re.DOTALL)

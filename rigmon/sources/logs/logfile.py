@@ -14,8 +14,8 @@ import numpy as np
 from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE, Values, as_values
 from rigmon.site import Site
-from rigmon.site.quantities import Unit
-from rigmon.site.section import nearest
+from rigmon.site.parsing.quantities import Unit
+from rigmon.site.parsing.section import nearest
 from rigmon.sources.logs import sequence
 from rigmon.sources.logs.header import RECORDED, places_of, unit_in
 from rigmon.sources.logs.numbers import Numbers, decimal_mark

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE
-from rigmon.site.quantities import LOAD, Unit
+from rigmon.site.parsing.quantities import LOAD, Unit
 
 OVER_RANGE_CELL = "over range"
 _OVER_RANGE_WORDS = {OVER_RANGE_CELL, "overrange", "overload", "over", "ol"}

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from time import monotonic
 
-from rigmon.site.devices import Address
+from rigmon.site.inputs.devices import Address
 from rigmon.sources.modbus.framing import FramingError, Reply, RtuFraming, TcpFraming
 from rigmon.sources.modbus.owed import Owed
 from rigmon.sources.modbus.plan import Request

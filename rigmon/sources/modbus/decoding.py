@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rigmon.readings import OVER_RANGE, Unknown
-from rigmon.site.registers import BIT_TABLES, Status
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.registers import BIT_TABLES, Status
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.scaling import from_raw, sentinels
 
 _CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f"}

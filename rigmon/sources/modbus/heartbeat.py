@@ -1,7 +1,7 @@
 """Catches a device that still answers, but with values that it no longer renews. No I/O."""
 
-from rigmon.site.devices import Heartbeat
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.devices import Heartbeat
+from rigmon.site.inputs.signals import Signal
 
 # No signal's id has a space.
 NAME = "its heartbeat"

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from operator import attrgetter
 
 from rigmon.readings import Deliver
-from rigmon.site.devices import Address, Device
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.devices import Address, Device
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import FIRST_RETRY_S, DeviceHealth, backoff_s
 from rigmon.sources.modbus.client import Client, NoReplyError
 from rigmon.sources.modbus.exceptions import BAD_ADDRESS, BAD_COUNT, PASSING, refusal

@@ -5,7 +5,7 @@ request of that shape. But a unit answers in order: once it has answered a reque
 shape, nothing older can follow.
 """
 
-from rigmon.site.registers import BIT_TABLES
+from rigmon.site.inputs.registers import BIT_TABLES
 from rigmon.sources.modbus.plan import Request
 
 

@@ -4,8 +4,8 @@ import struct
 from collections.abc import Mapping
 from math import isfinite
 
-from rigmon.site.registers import BIT_TABLES, MAX_BITS, MAX_REGISTERS, TABLES
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.registers import BIT_TABLES, MAX_BITS, MAX_REGISTERS, TABLES
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.modbus.decoding import decoder, swap_bytes
 from rigmon.sources.scaling import no_reading
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from rigmon.readings import Deliver
-from rigmon.site.devices import Device
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.devices import Device
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import Reporter
 from rigmon.sources.modbus.framing import RtuFraming, TcpFraming
 from rigmon.sources.modbus.heartbeat import NAME, HeartbeatWatch, as_signal

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rigmon.site.devices import Device
+from rigmon.site.inputs.devices import Device
 from rigmon.sources.streams.and_standard import AndStandard
 from rigmon.sources.streams.condec import Condec
 from rigmon.sources.streams.dini_argeo import DiniArgeo

@@ -5,8 +5,8 @@ import contextlib
 from collections.abc import Callable, Mapping
 
 from rigmon.readings import OVER_RANGE, Deliver, Unknown
-from rigmon.site.devices import Address, Device
-from rigmon.site.signals import Signal
+from rigmon.site.inputs.devices import Address, Device
+from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import DeviceHealth, Reporter, backoff_s
 from rigmon.sources.scaling import from_kg
 from rigmon.sources.streams.formats import new_parser

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from rigmon.readings import Unknown
-from rigmon.site.devices import Device
+from rigmon.site.inputs.devices import Device
 from rigmon.sources.streams.framing import SEVEN_BITS, Lines, Shapes, parity_holds
 from rigmon.sources.streams.weights import UNREADABLE, Damaged
 

@@ -3,7 +3,7 @@
 import re
 
 from rigmon.readings import OVER_RANGE, Unknown
-from rigmon.site.devices import Device
+from rigmon.site.inputs.devices import Device
 from rigmon.sources.streams.framing import LONGEST_LINE
 from rigmon.sources.streams.parser import Parser
 from rigmon.sources.streams.weights import NET_ALONE, UNREADABLE, Damaged, in_kg, number

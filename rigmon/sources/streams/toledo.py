@@ -1,7 +1,7 @@
 """Mettler Toledo's continuous output: STX, three status bytes, weight, tare, CR and a checksum."""
 
 from rigmon.readings import Unknown
-from rigmon.site.devices import Device
+from rigmon.site.inputs.devices import Device
 from rigmon.sources.streams.framing import Shapes
 from rigmon.sources.streams.parser import Parser
 from rigmon.sources.streams.weights import (

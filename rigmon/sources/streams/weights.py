@@ -3,7 +3,7 @@
 import re
 
 from rigmon.readings import OVER_RANGE, Unknown
-from rigmon.site.quantities import Unit
+from rigmon.site.parsing.quantities import Unit
 from rigmon.standards import GRAVITY_M_S2
 
 

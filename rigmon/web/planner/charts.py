@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from rigmon.monitor.journal import Json
 from rigmon.monitor.totals import BINS_PER_UNIT, LAST_BIN
-from rigmon.site.quantities import Unit, show_number
+from rigmon.site.parsing.quantities import Unit, show_number
 from rigmon.standards.bs2573.classification import NOMINAL_SPECTRUM_FACTOR
 from rigmon.web.planner import words
 from rigmon.web.planner.drawing import Chart, Point, date_ticks, round_steps

@@ -11,7 +11,7 @@ from rigmon.ledger.history_events import Selection, StoredEvent
 from rigmon.ledger.store import Store
 from rigmon.monitor.journal import Json
 from rigmon.site import Site
-from rigmon.site.quantities import Unit
+from rigmon.site.parsing.quantities import Unit
 from rigmon.web.planner import words
 
 RECORD_TITLES = {

@@ -14,13 +14,13 @@ from rigmon.ledger.history_events import Selection
 from rigmon.ledger.store import Store
 from rigmon.monitor.journal import Subject
 from rigmon.monitor.records import NotFoundError
-from rigmon.web import limits
 from rigmon.web.backend import Backend
 from rigmon.web.planner import duty, logs, pages, spans, spreadsheets, views
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.worker import Worker
-from rigmon.web.replies import Turns, json_reply, to_json
+from rigmon.web.serving import limits
+from rigmon.web.serving.replies import Turns, json_reply, to_json
 
 _LAST_NUMBER = 2**63 - 1
 _DAY = "A day in the site's time zone, as 2026-03-31. It is included."

@@ -10,7 +10,7 @@ from rigmon.ledger.store import Store
 from rigmon.monitor.journal import Json, Subject
 from rigmon.monitor.levels import Level
 from rigmon.site import Site
-from rigmon.site.quantities import Unit
+from rigmon.site.parsing.quantities import Unit
 from rigmon.web.planner import charts, duty, life, logs
 from rigmon.web.planner.drawing import Chart
 from rigmon.web.planner.snapshot import Snapshot

@@ -3,7 +3,7 @@
 import math
 from datetime import date, datetime, tzinfo
 
-from rigmon.site.quantities import Unit, show_number
+from rigmon.site.parsing.quantities import Unit, show_number
 
 UNKNOWN = "unknown"
 

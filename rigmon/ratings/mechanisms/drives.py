@@ -1,0 +1,180 @@
+"""A mechanism's shafts and gears. Ours: case 1 loads are in proportion to all that is moved."""
+
+import math
+from typing import NamedTuple
+
+from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, Gap, needs
+from rigmon.ratings.model import Check, Figure
+from rigmon.site.cranes import Hoist
+from rigmon.site.mechanisms.drives import TORQUE, Gear, Shaft, ShaftFatigue, ShaftLoads
+from rigmon.standards.bs2573 import classification, fatigue, gears, stresses
+
+
+class _Stresses(NamedTuple):
+    """Nominal stresses. Ours: the peaks of torsional and transverse shear are added."""
+
+    axial_pa: float  # a magnitude
+    bending_pa: float
+    shear_pa: float
+    inputs: dict[str, Figure | str]
+    formula: str
+
+
+def _stresses(shaft: Shaft, loads: ShaftLoads) -> _Stresses:
+    outer, inner = shaft.diameter, shaft.bore or 0.0
+    area_m2 = math.pi * (outer**2 - inner**2) / 4
+    modulus_m3 = math.pi * (outer**4 - inner**4) / (32 * outer)
+    # The peak of transverse shear over its mean: 4/3 in a bar, rising to 2 in a thin tube.
+    peak = 4 / 3 * (1 + outer * inner / (outer**2 + inner**2))
+    given = {
+        "d": Figure(outer, "m"),
+        "bore": Figure(inner, "m"),
+        "A": Figure(area_m2 if loads.axial or loads.shear else 0.0, "m²"),
+        "Z": Figure(modulus_m3, "m³"),
+        "Us": Figure(shaft.ultimate_strength, "Pa"),
+        "M": Figure(loads.bending, TORQUE.base),
+        "T": Figure(loads.torque, TORQUE.base),
+        "F": Figure(loads.axial, "N"),
+        "V": Figure(loads.shear, "N"),
+    }
+    axial_pa, bending_pa = abs(loads.axial) / area_m2, loads.bending / modulus_m3
+    shear_pa = loads.torque / (2 * modulus_m3) + peak * loads.shear / area_m2
+    found = {"fa": axial_pa, "fb": bending_pa, "fq": shear_pa}
+    given |= {name: Figure(stress_pa, "Pa") for name, stress_pa in found.items()}
+    inputs: dict[str, Figure | str] = {name: each for name, each in given.items() if each.value}
+    formula = "fa = F/A, " * bool(loads.axial) + "fb = M/Z, fq = T/(2·Z)"
+    formula += f" + {peak:.3g}·V/A" * bool(loads.shear)
+    return _Stresses(axial_pa, bending_pa, shear_pa, inputs, formula)
+
+
+def _shaft_finding(duty: Duty, name: str, shaft: Shaft, case: int, check: Check) -> Finding:
+    loads = shaft.cases[case]
+    # Moments' stresses fall with the cube of the diameter, and forces' only with its square.
+    needed_m = shaft.diameter * math.pow(check.ratio, 1 / (2 if loads.axial or loads.shear else 3))
+    shortfall = f"{check.label} {needs('a diameter', needed_m, shaft.diameter)}"
+    if case == 1:
+        return duty.linear(check, shortfall, f"shaft.{name}", duty.empty_kg)
+    return Finding(duty.advise(check, shortfall), by_group=case == 2)
+
+
+def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
+    """The worst of the kinds of stress. Bending or compression alone can never be the worst."""
+    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft.cases[case])
+    if shaft.cases[case].axial > 0:
+        combined_pa = stresses.combined_with_tension_pa(axial_pa, bending_pa, shear_pa)
+        kinds = {"combined": (combined_pa, "√((1.25·fa + fb)² + 3·fq²)")}
+        kinds["tension"] = axial_pa, "fa"
+    else:
+        combined_pa = stresses.combined_with_compression_pa(axial_pa, bending_pa, shear_pa)
+        kinds = {"combined": (combined_pa, f"√({'(fa + fb)' if axial_pa else 'fb'}² + 3·fq²)")}
+    kinds["shear"] = shear_pa, "fq"
+    kind = max(kinds, key=lambda each: kinds[each][0] / stresses.strength_share(each, case))
+    demand_pa, demand = kinds[kind]
+    allowed_pa = stresses.permissible_stress_pa(kind, case, duty.group, shaft.ultimate_strength)
+    if case <= 2:
+        inputs |= {"group": duty.group, "G": Figure(stresses.duty_factor(duty.group))}
+    return Check(
+        f"shafts.{name}.case{case}",
+        f"{name} shaft in case {case}",
+        demand_pa / allowed_pa,
+        f"{STANDARD}, 7.1",
+        f"{formula}; {demand} ≤ {stresses.strength_share(kind, case):g}·{'G·' * (case <= 2)}Us",
+        inputs | {"worst kind of stress": kind},
+        Figure(demand_pa, "Pa"),
+        Figure(allowed_pa, "Pa"),
+    )
+
+
+def _fatigue(duty: Duty, name: str, shaft: Shaft, detail: ShaftFatigue) -> Check:
+    """Ours: an axial stress counts as bending, and the ratio is the root of the clause's sum."""
+    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft)
+    hoisting = isinstance(duty.mechanism, Hoist)
+    cycles = detail.cycles * duty.wear_factor
+    inputs |= {"C2": Figure(detail.size_factor), "C3": Figure(detail.finish_factor)}
+    inputs["N"] = Figure(cycles) if cycles < fatigue.ENDURANCE_CYCLES else "10⁶ or more"
+
+    def permissible_pa(kind: str, mark: str, reverses: bool, notch: float) -> float:
+        state = fatigue.stress_state_factor(kind, -1 if reverses else 0)
+        limit = fatigue.limit_factor(state, detail.size_factor, detail.finish_factor, notch)
+        factor = fatigue.reference_factor(kind, limit, cycles)
+        reference_pa = fatigue.reference_stress_pa(factor, shaft.ultimate_strength)
+        allowed_pa = fatigue.permissible_fatigue_pa(reference_pa, hoisting)
+        found = {"C1": Figure(state), "Kf": Figure(notch), "Cf": Figure(factor)}
+        found["Pf"] = Figure(allowed_pa, "Pa")
+        inputs.update({f"{symbol},{mark}": figure for symbol, figure in found.items()})
+        return allowed_pa
+
+    # A horizontal motion's torque reverses (Appendix B.2), and a hoist's does not.
+    ratio = math.sqrt(
+        fatigue.interaction(
+            axial_pa + bending_pa,
+            permissible_pa("bending", "b", detail.reversed_bending, detail.bending_notch_factor),
+            shear_pa,
+            permissible_pa("torsion", "q", not hoisting, detail.torsion_notch_factor),
+        )
+    )
+    return Check(
+        f"shafts.{name}.fatigue",
+        f"{name} shaft in fatigue",
+        ratio,
+        f"{STANDARD}, 7.2 and Appendix C",
+        f"{formula}; Cf from C1/(C2·C3·Kf) and N; "
+        f"Pf = {fatigue.permissible_fatigue_pa(1.0, hoisting):g}·Cf·Us; "
+        f"√(({'(fa + fb)' if axial_pa else 'fb'}/Pf,b)² + (fq/Pf,q)²) ≤ 1",
+        inputs,
+        Figure(ratio),
+        Figure(1.0),
+    )
+
+
+def _rate_shaft(duty: Duty, name: str, shaft: Shaft) -> Findings:
+    for case in shaft.cases:
+        yield _shaft_finding(duty, name, shaft, case, _strength(duty, name, shaft, case))
+    if detail := shaft.fatigue:
+        finding = _shaft_finding(duty, name, shaft, 1, _fatigue(duty, name, shaft, detail))
+        yield finding._replace(by_group=detail.cycles < fatigue.ENDURANCE_CYCLES)
+    # Out of service, nothing acts on a vertical motion (clause 5.3.4).
+    cases = (2, 4) if isinstance(duty.mechanism, Hoist) else (2, 3, 4)
+    missing = [f"case{case}" for case in cases if case not in shaft.cases]
+    if missing := missing + ["fatigue"] * (not shaft.fatigue):
+        yield Gap(f"the {name} shaft has no {', '.join(missing)}")
+
+
+def _rate_gear(duty: Duty, name: str, gear: Gear) -> Finding:
+    design = duty.mechanism.design
+    loading = design.loading or "L4"
+    needed = gears.equivalent_load(gear.torque, loading) * math.cbrt(duty.wear_factor)
+    inputs: dict[str, Figure | str] = {
+        "torque": Figure(gear.torque, TORQUE.base),
+        "loading": design.loading or "not given, so L4",
+        "Km": Figure(classification.NOMINAL_SPECTRUM_FACTOR[loading]),
+    }
+    if design.utilisation:
+        hours = gears.hours_per_day(design.utilisation)
+        inputs[f"hours a day in {design.utilisation} (Appendix D)"] = Figure(hours)
+    formula = "Km·torque ≤ rated torque"
+    if duty.wear_factor > 1:
+        formula = f"∛n·{formula} (ours)"
+        inputs[f"n, the use as {duty.group} over {design.group}"] = Figure(duty.wear_factor)
+    check = Check(
+        f"gears.{name}",
+        f"{name} gear",
+        needed / gear.rated_torque,
+        f"{STANDARD}, 8.4.3",
+        formula,
+        inputs,
+        Figure(needed, TORQUE.base),
+        Figure(gear.rated_torque, TORQUE.base),
+    )
+    shortfall = f"{check.label} {needs('a rated torque', needed, gear.rated_torque)}"
+    return duty.linear(check, shortfall, f"gear.{name}", duty.empty_kg)
+
+
+def rate_drives(duty: Duty) -> Findings:
+    shafts, units = duty.mechanism.shafts, duty.mechanism.gears
+    for name, shaft in shafts.items():
+        yield from _rate_shaft(duty, name, shaft)
+    for name, gear in units.items():
+        yield _rate_gear(duty, name, gear)
+    if missing := ["shaft"] * (not shafts) + ["gear"] * (not units):
+        yield Gap(f"no {' or '.join(missing)} is described")

@@ -1,0 +1,94 @@
+"""What the parts of one mechanism are rated for, and what rating them finds."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from rigmon.ratings.model import Check, Part
+from rigmon.site.cranes import Crane, Hoist, Travel
+from rigmon.site.parsing.quantities import Quantity, Unit
+from rigmon.standards.bs2573.classification import GROUPS
+
+STANDARD = "BS 2573-2"
+
+
+class Finding(NamedTuple):
+    check: Check  # its id does not hold the mechanism's
+    part: Part | None = None  # how it is judged live, if it is linear in the hook load
+    by_group: bool = True
+    derated_kg: float = 0.0  # for one with no part: the hook load that its failure leaves
+
+
+class Gap(NamedTuple):
+    """Something that could not be checked. It has an id if the group is to blame."""
+
+    words: str
+    id: str = ""
+    label: str = ""
+
+
+Findings = Iterator[Finding | Gap]
+
+
+def rounded(unit: Unit, base: float, digits: int, up: bool) -> str:
+    """A value above zero, rounded to the safe side, so that advice which is followed passes."""
+    written = unit.from_base(base)
+    step = 10.0 ** (math.floor(math.log10(written)) - digits + 1)
+    steps = math.ceil(written / step - 1e-7) if up else math.floor(written / step + 1e-10)
+    return unit.show(unit.to_base(steps * step), digits)
+
+
+def needs(what: str, needed: float, fitted: Quantity) -> str:
+    return f"needs {what} of {rounded(fitted.unit, needed, 4, up=True)} and has {fitted}"
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A mechanism at a group."""
+
+    mechanism: Hoist | Travel
+    group: str
+    rated_load: Quantity  # on the hook, or on all the hooks that a travel carries
+    empty_kg: float  # what it moves with an empty hook
+
+    @classmethod
+    def of_hoist(cls, hoist: Hoist, group: str) -> "Duty":
+        return cls(hoist, group, hoist.rated_load, float(hoist.dead_load))
+
+    @classmethod
+    def of(cls, crane: Crane, mechanism_id: str, group: str) -> "Duty":
+        if mechanism_id in crane.hoists:
+            return cls.of_hoist(crane.hoists[mechanism_id], group)
+        travel = crane.travels[mechanism_id]
+        hoists = [crane.hoists[name] for name in travel.hoists]
+        rated = Quantity(sum(each.rated_load for each in hoists), hoists[0].rated_load.unit)
+        return cls(travel, group, rated, travel.moved_mass + sum(h.dead_load for h in hoists))
+
+    @property
+    def wear_factor(self) -> int:
+        """Ours: how many times its design use it sees. Each group of Table 3 doubles the use."""
+        steps = GROUPS.index(self.group) - GROUPS.index(self.mechanism.design.group)
+        return 1 << max(steps, 0)
+
+    def hook_load_at(self, share: float, preload_kg: float) -> float:
+        """The hook load at which a part carries this share of what it does at rated load."""
+        return (self.rated_load + preload_kg) * share - preload_kg
+
+    def advise(self, check: Check, shortfall: str, limit_kg: float = 0.0) -> Check:
+        """The check, with its mends if it fails. Derating is one only if it leaves a load."""
+        if check.passed:
+            return check
+        mend = "fit that"
+        if limit_kg >= self.rated_load / 100:
+            unit = self.rated_load.unit
+            # As few figures as give away 2 % at most: 8.9 t, but 11.9 t.
+            digits = 2 if f"{unit.from_base(limit_kg):e}" >= "5" else 3
+            mend += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
+        return replace(check, advice=f"the {shortfall}; {mend}")
+
+    def linear(self, check: Check, shortfall: str, alarm: str, preload_kg: float) -> Finding:
+        """The finding for a part whose demand is in proportion to the hook load plus a preload."""
+        limit_kg = self.hook_load_at(1 / check.ratio, preload_kg)
+        part = Part(alarm, check.label, limit_kg, preload_kg)
+        return Finding(self.advise(check, shortfall, limit_kg), part)

@@ -1,0 +1,29 @@
+"""A mechanism's checks, run again at the group that it really works in."""
+
+from typing import NamedTuple
+
+from rigmon.ratings.mechanisms.findings import Duty
+from rigmon.ratings.mechanisms.mechanism import rate_mechanism
+from rigmon.site.cranes import Crane
+
+
+class Shortfall(NamedTuple):
+    id: str  # the check's, without the mechanism's: "rope", "wheel.running"
+    label: str
+    ratio: float | None  # None where the standard has no rating for the part at this group
+    message: str
+
+
+def rerate(crane: Crane, mechanism_id: str, group: str) -> list[Shortfall]:
+    """Each check that depends on the group, and fails or cannot be made at this one."""
+    findings, gaps = rate_mechanism(Duty.of(crane, mechanism_id, group))
+    lead = f"working as {group}: "
+    shortfalls = {
+        check.id: Shortfall(check.id, check.label, check.ratio, lead + check.advice)
+        for check, _, by_group, _ in findings
+        if by_group and not check.passed
+    }
+    for gap in gaps:
+        if gap.id:
+            shortfalls.setdefault(gap.id, Shortfall(gap.id, gap.label, None, lead + gap.words))
+    return list(shortfalls.values())

@@ -1,0 +1,66 @@
+"""A plate lug's ten limits, after Rajendra."""
+
+from rigmon.ratings.model import Figure
+from rigmon.ratings.rigs.limits import Limit, eye_inputs
+from rigmon.site.rigs.rig import Lug
+from rigmon.standards.rajendra import lugs
+
+_MODES = {
+    "tension": ("tension", "2·a·t·Fa / k"),
+    "bth1_tension": ("tension (BTH-1)", "Cr·2·t·min(a, 4t, 0.6·(Fu/Fy)·√(d·a))·Fa / k"),
+    "bearing": ("bearing", "Fa·t·pin / k"),
+    "shear": ("shear", "2·e·t·Fa/√3 / k"),
+    "bth1_shear": ("shear (BTH-1)", "2·(e + pin·(1 − cos φ)/2)·t·Fa/√3 / k, φ = 55°·pin/d"),
+    "tear_out": ("tear-out", "1.67·Fa·e²·t/d / k"),
+    "bth1_fracture": ("fracture (BTH-1)", "Cr·(1.13·e + 0.92·a/(1 + a/d))·t·Fa / k"),
+    "aisc": ("tension (AISC)", "2·min(a, e/1.33, 2t + 0.63 in)·t·Fa / k"),
+    "weld": (
+        "weld",
+        "0.707·s·Fw/√3 / √((1/p + l·tan β/(L·t + t²/3) + l·tan α/(L·t + L²/3))²"
+        " + (tan² α + tan² β)/p²), p = 2·(L + t)",
+    ),
+    "base": ("base", "Fa / (1/(w·t) + 6·l·tan β/(w·t²) + 6·l·tan α/(t·w²)), w = 2a + d"),
+}
+
+
+def _plate(lug: Lug) -> lugs.Plate:
+    sizes_m = lug.thickness, lug.hole, lug.pin, lug.side, lug.end, lug.height
+    angles_rad = lug.in_plane_angle, lug.out_of_plane_angle
+    return lugs.Plate(*sizes_m, lug.yield_strength, lug.ultimate_strength, *angles_rad)
+
+
+def force_per_hook(lug: Lug) -> float:
+    """The whole force on its pin, over the hook load."""
+    return lug.share * lugs.sling_factor(_plate(lug))
+
+
+def lug_limits(lug_id: str, lug: Lug) -> list[Limit]:
+    plate, fillet = _plate(lug), None
+    inputs = eye_inputs(lug) | {
+        "Fy": Figure(lug.yield_strength, "Pa"),
+        "Fu": Figure(lug.ultimate_strength, "Pa"),
+        "Fa = min(Fu/5, Fy/3)": Figure(plate.allowable_pa, "Pa"),
+        "α": Figure(lug.in_plane_angle, "rad"),
+        "β": Figure(lug.out_of_plane_angle, "rad"),
+        "k = √(1 + tan² α + tan² β)": Figure(lugs.sling_factor(plate)),
+        "Cr": Figure(lugs.loose_pin_factor(plate)),
+        "share": Figure(lug.share),
+    }
+    of_weld: dict[str, Figure] = {}
+    if weld := lug.weld:
+        strengths = weld.yield_strength, weld.ultimate_strength
+        fillet = lugs.FilletWeld(weld.size, weld.length, *strengths)
+        of_weld = {"s": Figure(weld.size, "m"), "L": Figure(weld.length, "m")}
+        of_weld["Fw"] = Figure(lugs.allowable_stress_pa(*strengths), "Pa")
+    return [
+        Limit(
+            f"lug.{lug_id}.{name}",
+            f"{lug_id} lug {_MODES[name][0]}",
+            f"Rajendra, {_MODES[name][0]}",
+            _MODES[name][1],
+            lug.share,
+            Figure(force_n, "N"),
+            inputs | of_weld if name == "weld" else inputs,
+        )
+        for name, force_n in lugs.axial_capacities_n(plate, fillet).items()
+    ]

@@ -1,0 +1,1 @@
+"""The checks of a crane's structure, to FEM 1.001."""

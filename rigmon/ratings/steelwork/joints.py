@@ -1,0 +1,183 @@
+"""A joint's checks: welds, rivets, and fitted, friction-grip and tension bolts."""
+
+import math
+from collections.abc import Iterator
+
+from rigmon.ratings.model import Check, Figure
+from rigmon.ratings.steelwork import rules
+from rigmon.ratings.steelwork.rules import Checker, Inputs, metres, newtons, pa
+from rigmon.site.steelwork.joints import (
+    AnyJoint,
+    FittedBolts,
+    FrictionBolts,
+    Rivets,
+    TensionBolts,
+    Weld,
+)
+from rigmon.standards.fem1001 import (
+    elastic,
+    fasteners,
+    fatigue,
+    friction_bolts,
+    tension_bolts,
+    welds,
+)
+
+
+def _disc_m2(diameter_m: float) -> float:
+    return math.pi / 4 * diameter_m**2
+
+
+def _weld(check: Checker, weld: Weld) -> Iterator[Check]:
+    for case, at in weld.cases.given.items():
+        limits, clause = at.permissible, "3.2.2.3"
+        inputs: Inputs = {"case": case, "σx": pa(at.stress), "σy": pa(at.transverse)}
+        inputs["τ"] = pa(at.shear)
+        both_pa = welds.equivalent_stress_pa(at.stress, at.transverse, at.shear)
+        formula = "max(|σx|, √(σx² + σy² − σx·σy + 2τ²)) ≤ the stress given"
+        demand = pa(max(both_pa, abs(at.stress)))
+        yield check("equivalent", "A-3.2.2.3", formula, demand, pa(limits.equivalent), inputs)
+        if at.transverse and (
+            across := limits.tension if at.transverse > 0 else limits.compression
+        ):
+            formula = "|σy| ≤ the stress given"
+            yield check("transverse", clause, formula, pa(abs(at.transverse)), pa(across), inputs)
+        if at.shear:
+            usual_pa = welds.permissible_shear_pa(elastic.permissible_pa(weld.steel, case))
+            formula = "|τ| ≤ " + ("the stress given" if limits.shear else "σa / √2")
+            allowed = pa(limits.shear or usual_pa)
+            yield check("shear", clause, formula, pa(abs(at.shear)), allowed, inputs)
+    if weld.fatigue:
+        yield from rules.fatigue_checks(check, weld.fatigue, weld.steel, in_weld=True)
+
+
+def _in_shear(check: Checker, joint: Rivets) -> Iterator[Check]:
+    """Rivets and fitted bolts. Ours: bearing is judged by the weaker of fastener and plate."""
+    own, planes = joint.fastener_steel, joint.planes
+    shear_m2, wall_m2 = planes * _disc_m2(joint.diameter), joint.diameter * joint.bearing_thickness
+    sizes: Inputs = {"d": metres(joint.diameter), "t": metres(joint.bearing_thickness)}
+    sizes["n"] = Figure(planes)
+    shear_rule, bearing_rule = "T / (n·π·d²/4) ≤ ", "T / (d·t) ≤ "
+    shear_factor, bearing_factor = ("0.6", "1.5") if planes == 1 else ("0.8", "2")
+    for case, forces in joint.cases.given.items():
+        own_pa, clause = elastic.permissible_pa(own, case), "3.2.2.1"
+        if isinstance(joint, FittedBolts):
+            most_pa = fasteners.bolt_limit_pa(own.elastic_pa, joint.stripping_prevented)
+            own_pa, clause = min(own_pa, most_pa), "3.2.2.2.2"
+        weaker_pa = min(own_pa, elastic.permissible_pa(joint.steel, case))
+        inputs: Inputs = {**sizes, "case": case, "T": newtons(forces.shear), "σa": pa(own_pa)}
+        shear, allowed = pa(forces.shear / shear_m2), pa(fasteners.shear_pa(own_pa, planes))
+        yield check("shear", clause, f"{shear_rule}{shear_factor}·σa", shear, allowed, inputs)
+        demand, allowed = pa(forces.shear / wall_m2), pa(fasteners.bearing_pa(weaker_pa, planes))
+        formula = f"{bearing_rule}{bearing_factor}·σa"
+        yield check("bearing", clause, formula, demand, allowed, inputs | {"σa": pa(weaker_pa)})
+        if not forces.tension:
+            continue
+        inputs = inputs | {"N": newtons(forces.tension)}
+        if isinstance(joint, FittedBolts):
+            demand = pa(forces.tension / friction_bolts.stress_area_m2(joint.diameter))
+            allowed = pa(fasteners.bolt_tension_pa(own_pa))
+            yield check("tension", clause, "N / As ≤ 0.65·σa", demand, allowed, inputs)
+            both = pa(elastic.equivalent_stress_pa(demand.value, shear_pa=shear.value))
+            yield check("combined", clause, "√(σ² + 3τ²) ≤ σa", both, pa(own_pa), inputs)
+        else:
+            demand = pa(forces.tension / _disc_m2(joint.diameter))
+            allowed = pa(fasteners.rivet_tension_pa(own_pa))
+            yield check("tension", clause, "N / (π·d²/4) ≤ 0.2·σa", demand, allowed, inputs)
+    if cycles := joint.fatigue:
+        extreme_n, kappa = fatigue.extreme_and_kappa(*cycles.shear)
+        force_n, group = abs(extreme_n), cycles.design.group
+        inputs = sizes | {"group": group, "T": newtons(force_n), "κ": Figure(kappa)}
+        allowed = pa(fatigue.fastener_shear_pa(group, own, kappa, planes))
+        formula = f"{shear_rule}{shear_factor}·σt of case W2"
+        yield check("fatigue.shear", "A-3.6", formula, pa(force_n / shear_m2), allowed, inputs)
+        limits = (fatigue.fastener_bearing_pa(group, s, kappa, planes) for s in (own, joint.steel))
+        formula, allowed = f"{bearing_rule}{bearing_factor}·σt of case W2", pa(min(limits))
+        yield check("fatigue.bearing", "A-3.6", formula, pa(force_n / wall_m2), allowed, inputs)
+
+
+def _in_friction(check: Checker, joint: FrictionBolts) -> Iterator[Check]:
+    own, appendix = joint.fastener_steel, "A-3.2.2.2.2.3"
+    area_m2 = friction_bolts.stress_area_m2(joint.diameter)
+    most_n = friction_bolts.clamping_force_n(own.elastic_pa, area_m2, joint.stripping_prevented)
+    clamping_n = joint.preload or most_n
+    friction = friction_bolts.friction_coefficient(joint.steel, joint.surface)
+    for case, forces in joint.cases.given.items():
+        # As the clamping force that is needed, since a joint that is pulled open allows no shear.
+        grip = friction_bolts.transmissible_n(1.0, friction, joint.planes, case)
+        inputs: Inputs = {
+            "case": case,
+            "T": newtons(forces.shear),
+            "N": newtons(forces.tension),
+            "μ": Figure(friction),
+            "m": Figure(joint.planes),
+            "ν": Figure(elastic.safety_coefficient(case)),
+            "torque": f"{friction_bolts.torque_nm(joint.diameter, clamping_n):.0f} N·m",
+        }
+        needed = newtons(forces.shear / grip + forces.tension)
+        yield check("slip", "3.2.2.2.2", "T·ν/(μ·m) + N ≤ F", needed, newtons(clamping_n), inputs)
+    bolt: Inputs = {"σE": pa(own.elastic_pa), "d": metres(joint.diameter)}
+    if joint.preload:
+        formula = f"F ≤ {0.8 if joint.stripping_prevented else 0.7}·σE·As"
+        yield check("preload", appendix, formula, newtons(clamping_n), newtons(most_n), bolt)
+    least = pa(friction_bolts.least_ultimate_pa(own.elastic_pa))
+    formula = f"{least.value / own.elastic_pa:.2f}·σE ≤ σR"
+    yield check("bolt_quality", appendix, formula, least, pa(own.ultimate_pa), bolt)
+    if joint.hole:
+        gap, most = metres(joint.hole - joint.diameter), metres(friction_bolts.MOST_CLEARANCE_M)
+        yield check("clearance", appendix, "hole − d ≤ 2 mm", gap, most, bolt)
+
+
+def _in_tension(check: Checker, joint: TensionBolts) -> Iterator[Check]:
+    clause, proof_pa = "3.2.2.2.1", joint.fastener_steel.elastic_pa
+    root_m2 = _disc_m2(joint.root_diameter)
+    clamped_m2 = tension_bolts.clamped_area_m2(joint.head_diameter, joint.grip, joint.hole)
+    # Bolt and parts have one length and one modulus, so each yields inversely as its area.
+    share = tension_bolts.load_share(1 / clamped_m2, 1 / root_m2)
+    preload_pa = joint.preload / root_m2
+    tightest_pa, torsion_pa = tension_bolts.SCATTER * preload_pa, 0.0
+    if joint.twisted and joint.pitch:
+        thread = joint.root_diameter, joint.diameter, joint.pitch, joint.thread_friction or 0.0
+        torsion_pa = tension_bolts.torsion_pa(tightest_pa, *thread)
+    bolt: Inputs = {"σp": pa(preload_pa), "Ω": Figure(tension_bolts.SCATTER), "τb": pa(torsion_pa)}
+    demand = pa(tension_bolts.tightening_stress_pa(tightest_pa, torsion_pa))
+    allowed = pa(tension_bolts.TIGHTENING_LIMIT * proof_pa)
+    yield check("tightening", clause, "√((Ω·σp)² + 3τb²) ≤ 0.8·σE", demand, allowed, bolt)
+    for case, forces in joint.cases.given.items():
+        load = pa(forces.tension / root_m2)
+        inputs: Inputs = {**bolt, "case": case, "F/Sb": load, "δb": Figure(share)}
+        # As a stress in the bolt, since one that tightening has yielded allows no load at all.
+        added_pa = joint.surface_factor * elastic.safety_coefficient(case) * share * load.value
+        demand = pa(tension_bolts.tightening_stress_pa(tightest_pa + added_pa, torsion_pa))
+        formula = "√((Ω·σp + κ·κ'·δb·F/Sb)² + 3τb²) ≤ σE"
+        rough: Inputs = {"κ": Figure(joint.surface_factor)}
+        yield check("elastic", clause, formula, demand, pa(proof_pa), inputs | rough)
+        allowed = pa(tension_bolts.separation_load_pa(preload_pa, share, case))
+        formula = "F/Sb ≤ σp / (κ'·κ''·(1 − δb)·Ω)"
+        yield check("separation", clause, formula, load, allowed, inputs)
+        if case == "I" and (amplitude := joint.fatigue_amplitude):
+            allowed = pa(tension_bolts.fatigue_load_pa(amplitude, share))
+            inputs = {"σA": pa(amplitude), "δb": Figure(share)}
+            yield check("fatigue", clause, "F/Sb ≤ 2·σA / δb", load, allowed, inputs)
+
+
+def joint_checks(name: str, joint: AnyJoint) -> Iterator[Check]:
+    """A check that depends on the case of loading comes once for each."""
+    check = Checker("joints", name)
+    if isinstance(joint, Weld):
+        return _weld(check, joint)
+    if isinstance(joint, Rivets):
+        return _in_shear(check, joint)
+    if isinstance(joint, FrictionBolts):
+        return _in_friction(check, joint)
+    return _in_tension(check, joint)
+
+
+def joint_unchecked(joint: AnyJoint) -> Iterator[str]:
+    yield from rules.cases_unchecked(joint.cases.given)
+    if isinstance(joint, Weld | Rivets) and not joint.fatigue:
+        yield rules.NO_FATIGUE
+    if isinstance(joint, FrictionBolts) and any(f.tension for f in joint.cases.given.values()):
+        yield "its bolts in tension, unless they are also described as tension_bolts"
+    if isinstance(joint, TensionBolts) and not (joint.fatigue_amplitude and joint.cases.working):
+        yield "fatigue, for want of fatigue_amplitude and case I"

@@ -1,0 +1,1 @@
+"""Where readings come from: devices, signals and logs."""

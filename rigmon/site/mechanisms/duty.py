@@ -1,0 +1,79 @@
+"""A mechanism's `design` and `history`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rigmon.site.parsing.fields import Duration, choice
+from rigmon.site.parsing.section import Mistake, Section
+from rigmon.standards import fem9755
+from rigmon.standards.bs2573 import classification as bs
+
+Group = Annotated[
+    str, choice(*bs.GROUPS, also={name: group for group, name in fem9755.FEM_GROUP_NAME.items()})
+]
+
+
+class Design(Section):
+    utilisation: Annotated[str, choice(*bs.SERVICE_LIFE_H)] | None = None
+    loading: Annotated[str, choice(*bs.NOMINAL_SPECTRUM_FACTOR)] | None = None
+    stated_group: Annotated[Group | None, Field(alias="group")] = None
+    full_load_life: Duration | None = None
+
+    @property
+    def group(self) -> str:
+        return self.stated_group or bs.group(str(self.utilisation), str(self.loading))
+
+    @property
+    def km_cubic(self) -> float:
+        """Ours: a bare group stands for L2, the row where its number is that of its T class."""
+        return bs.NOMINAL_SPECTRUM_FACTOR[self.loading or "L2"] ** 3
+
+    @property
+    def full_load_h(self) -> float:
+        """The life allowed. Ours: T9 has no upper end, so it is given its lower one."""
+        if self.full_load_life:
+            return self.full_load_life / 3600
+        if self.utilisation and self.loading:
+            return min(bs.SERVICE_LIFE_H[self.utilisation], 50_000.0) * self.km_cubic
+        return fem9755.FULL_LOAD_H[self.group]
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if "group" not in table and not ("utilisation" in table and "loading" in table):
+            yield "", 'needs group = "M5", or both utilisation = "T5" and loading = "L2"'
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if self.utilisation and self.loading:
+            tabled = bs.group(self.utilisation, self.loading)
+            if tabled != self.group:
+                yield "group", f"disagrees with Table 3, which gives {tabled}: correct or remove it"
+
+
+class History(Section):
+    """Use before rigmon was fitted."""
+
+    running: Annotated[Duration, Field(examples=['"1440 h"'])]
+    spectrum: list[list[float]] | None = None
+    stated_km_cubic: Annotated[float | None, Field(alias="km_cubic", ge=0, le=8)] = None
+    factor: Annotated[float, Field(ge=1, le=10)] = 1.0
+
+    @property
+    def km_cubic(self) -> float:
+        if self.stated_km_cubic is not None:
+            return self.stated_km_cubic
+        return bs.cubic_mean((ratio, share) for ratio, share in self.spectrum or ())
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if ("spectrum" in table) == ("km_cubic" in table):
+            yield "", "needs one of spectrum = [[1.0, 0.1], [0.4, 0.9]] and km_cubic = 0.25"
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if self.spectrum is None:
+            return
+        if not all(len(pair) == 2 and 0 <= pair[0] <= 2 and pair[1] >= 0 for pair in self.spectrum):
+            yield "spectrum", "must be pairs of [load / maximum, share of time], as in [0.4, 0.3]"
+        elif abs((total := sum(share for _, share in self.spectrum)) - 1) > 0.011:
+            yield "spectrum", f"has shares of time that add up to {total:g}: make them add up to 1"

@@ -1,0 +1,54 @@
+"""The rated parts of a mechanism. Each is optional."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from rigmon.site.mechanisms.drives import Gear, Shaft
+from rigmon.site.mechanisms.duty import Design, Group
+from rigmon.site.mechanisms.ropes import Grab, OtherRope, Rope
+from rigmon.site.mechanisms.wheels import Wheel
+from rigmon.site.parsing.fields import Id, Load
+from rigmon.site.parsing.section import Mistake, Section
+from rigmon.standards.bs2573 import hooks
+
+
+class Hook(Section):
+    capacity: Load
+    rated_for: Annotated[Group, Field(alias="group")] = "M4"
+
+
+class Parts(Section):
+    """The keys that describe the rated parts of any mechanism."""
+
+    if TYPE_CHECKING:
+        design: Design
+
+    dangerous_loads: bool = False
+    ropes: dict[Id, OtherRope] = {}
+    shafts: dict[Id, Shaft] = {}
+    gears: dict[Id, Gear] = {}
+
+
+class HoistParts(Parts):
+    rope: Rope | None = None
+    grab: Grab | None = None
+    hook: Hook | None = None
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        yield from super().value_mistakes()
+        if hook := self.hook:
+            group = self.design.group
+            try:
+                hooks.derated_capacity_kg(hook.capacity, group, hook.rated_for)
+            except ValueError:
+                yield (
+                    "hook.capacity",
+                    f"is outside the sizes that BS 2573-2, Appendix E, derates to {group}: "
+                    f'give its maker\'s capacity for that duty, with group = "{group}"',
+                )
+
+
+class TravelParts(Parts):
+    wheel: Wheel | None = None

@@ -1,0 +1,54 @@
+"""`[alarms]` and `[lifts]`: our own thresholds and delays. A hoist can override each."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from rigmon.site.parsing.fields import Duration, DurationOrZero, Share, default, share
+from rigmon.site.parsing.quantities import DURATION
+from rigmon.site.parsing.section import Mistake, Section
+
+Ratio = Annotated[float, share(most=2.0)]
+
+
+class Tuning(Section):
+    def overridden_by(self, own: Self | None) -> Self:
+        if own is None:
+            return self
+        return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+
+    def order_mistakes(self) -> Iterator[Mistake]:
+        """Rules that can be judged only once the site's and the hoist's values are merged."""
+        return iter(())
+
+
+class AlarmTuning(Tuning):
+    warning: Ratio = 0.90
+    alarm: Ratio = 1.00
+    critical: Ratio = 1.10
+    deadband: Annotated[float, share(most=0.2)] = 0.03
+    on_delay: DurationOrZero = default("0.2 s", DURATION)
+    off_delay: DurationOrZero = default("1 s", DURATION)
+    implausible: Annotated[float, share(most=20.0)] = 3.0
+    proof_load: Ratio = 1.25
+    overspeed: Ratio = 1.2
+    zero_drift: Share = 0.01
+    life_warning: Share = 0.90
+    life_alarm: Ratio = 1.00
+    provisional: Duration = default("604800 s", DURATION)
+
+    def order_mistakes(self) -> Iterator[Mistake]:
+        if not self.deadband < self.warning <= self.alarm <= self.critical < self.implausible:
+            yield "", "must rise in the order deadband, warning, alarm, critical, implausible"
+        if self.life_warning > self.life_alarm:
+            yield "life_warning", "must not be above life_alarm"
+
+
+class LiftTuning(Tuning):
+    start_above: Share = 0.02
+    end_below: Share = 0.01
+    start_hold: DurationOrZero = default("1 s", DURATION)
+    end_hold: DurationOrZero = default("0.75 s", DURATION)
+
+    def order_mistakes(self) -> Iterator[Mistake]:
+        if self.end_below > self.start_above:
+            yield "end_below", "must not be above start_above"

@@ -1,0 +1,1 @@
+"""Where results go: the pages, the broker and the database."""

@@ -1,0 +1,61 @@
+"""`[mqtt]`: the brokers to publish to."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, NamedTuple
+from urllib.parse import urlsplit
+
+from pydantic import Field, PlainValidator
+
+from rigmon.site.parsing.fields import FilePath, OneOrMore, Text
+from rigmon.site.parsing.section import Mistake, Section
+
+
+class Broker(NamedTuple):
+    host: str
+    port: int
+    tls: bool
+
+    def __str__(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
+
+
+def _parse_broker(url: object) -> Broker:
+    # The URL is never quoted back, as it may hold a password.
+    parts = urlsplit(url.strip() if isinstance(url, str) else "")
+    if "@" in str(url):
+        raise ValueError("must not hold a login: use username, and password_env or password_file")
+    if parts.scheme not in ("mqtt", "mqtts") or not parts.hostname or parts.path.strip("/"):
+        raise ValueError('must be a URL such as "mqtt://127.0.0.1:1883" or "mqtts://host:8883"')
+    tls = parts.scheme == "mqtts"
+    return Broker(parts.hostname, parts.port or (8883 if tls else 1883), tls)
+
+
+class Mqtt(Section):
+    brokers: Annotated[
+        list[Annotated[Broker, PlainValidator(_parse_broker)]],
+        OneOrMore,
+        Field(alias="url", min_length=1),
+    ]
+    username: Text | None = None
+    password_env: Text | None = None
+    password_file: FilePath | None = None
+    ca_file: FilePath | None = None
+    cert_file: FilePath | None = None
+    key_file: FilePath | None = None
+    escape_dots: bool = False  # NATS before 2.10 hangs up on a topic with a dot
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if "password" in table:
+            yield "password", "must not be in this file: use password_env or password_file"
+        if "password_env" in table and "password_file" in table:
+            yield "", "has password_env and password_file: keep one"
+        if table.keys() & {"password_env", "password_file"} and "username" not in table:
+            yield "username", "is missing: a password needs one"
+        if "key_file" in table and "cert_file" not in table:
+            yield "cert_file", "is missing: a key needs its certificate"
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if (self.ca_file or self.cert_file) and not all(each.tls for each in self.brokers):
+            yield "url", "would ignore the certificates: start each URL with mqtts://"

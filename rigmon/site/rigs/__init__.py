@@ -1,0 +1,1 @@
+"""Lifting accessories: beams, lugs, slings and shackles."""

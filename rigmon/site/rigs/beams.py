@@ -1,0 +1,173 @@
+"""`[rigs.ID.beam]`: a lifting beam, and the ways in which it is loaded."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rigmon.site.parsing import quantities as q
+from rigmon.site.parsing.fields import (
+    Angle,
+    Id,
+    Length,
+    LengthOrZero,
+    OneOrMore,
+    Stress,
+    default,
+    quantity,
+)
+from rigmon.site.parsing.section import Mistake, Section
+from rigmon.standards.ricker import sections, statics
+from rigmon.standards.ricker.rating import ADDED_FACTOR
+from rigmon.standards.ricker.slings import STEEPEST_TILT_RAD, WIDEST_ANGLE_RAD
+
+_AREA = q.Kind("an area", "m**2", "123 cm^2")
+Places = Annotated[
+    list[LengthOrZero],
+    OneOrMore,
+    Field(min_length=1, max_length=2, examples=['["0 m", "6 m"]']),
+]
+
+
+class Steel(Section):
+    yield_strength: Stress
+    ultimate_strength: Stress
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if self.yield_strength > self.ultimate_strength:
+            yield "yield_strength", "is above ultimate_strength: check that they are not swapped"
+
+
+class Eye(Section):
+    """A plate with a hole for a pin."""
+
+    thickness: Length
+    hole: Length
+    pin: Length
+    side: Length
+    end: Length
+    height: Length
+
+    def fit_mistakes(self) -> Iterator[Mistake]:
+        if self.pin > self.hole * (1 + 1e-9):
+            yield "pin", f"does not fit the hole of {self.hole}: check both diameters"
+
+
+class BeamWeld(Section):
+    size: Length
+    ultimate_strength: Stress
+    length: Length | None = None
+
+
+class BeamLug(Eye):
+    weld: Annotated[BeamWeld, Field(examples=['{ size = "8 mm", ultimate_strength = "480 MPa" }'])]
+    offset: LengthOrZero = default("0 m", q.LENGTH)
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        yield from self.fit_mistakes()
+        if self.offset and not self.weld.length:
+            yield "offset", "is measured from the middle of the weld: add the weld's length"
+
+
+class BeamPlate(Section):
+    depth: Length
+    thickness: Length
+
+
+class BeamSection(Section):
+    depth: Length
+    flange_width: Length
+    flange_thickness: Length
+    web_thickness: Length
+    area: Annotated[q.Quantity, quantity(_AREA)] | None = None
+    second_moment: Annotated[q.Quantity, quantity(q.SECOND_MOMENT)] | None = None
+
+    @property
+    def sizes_m(self) -> tuple[float, float, float, float]:
+        return self.depth, self.flange_width, self.flange_thickness, self.web_thickness
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if 2 * self.flange_thickness > self.depth or self.web_thickness > self.flange_width:
+            yield "", "is no I-section: check its thicknesses against its depth and width"
+            return
+        drawn = sections.Section(*self.sizes_m)
+        for key, figure in (("area", drawn.area_m2), ("second_moment", drawn.second_moment_m4)):
+            if (stated := getattr(self, key)) and not 0.8 < stated / figure < 1.15:
+                yield key, f"should be near {stated.unit.show(figure)} for these sizes: check both"
+
+
+class BeamLift(Section):
+    holes: Places
+    centre: LengthOrZero | None = None
+    tilt: Annotated[q.Quantity, quantity(q.ANGLE, signed=True)] = default("0 deg", q.ANGLE)
+    sling_angle: Angle | None = None
+    inverted: bool = False
+    tandem: bool = False
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if abs(self.tilt) > STEEPEST_TILT_RAD:
+            yield "tilt", "must be within 60 deg of level"
+        if self.tandem and self.sling_angle:
+            yield "sling_angle", "does not apply to two cranes, whose ropes hang plumb: remove it"
+
+
+class Beam(Steel):
+    section: BeamSection
+    plate: BeamPlate | None = None
+    top_lugs: Places
+    sling_angle: Angle | None = None
+    factor: Annotated[float, Field(ge=ADDED_FACTOR, le=10)] = ADDED_FACTOR
+    top: BeamLug
+    bottom: BeamLug
+    lifts: Annotated[
+        dict[Id, BeamLift], Field(min_length=1, examples=['{ ends = { holes = ["0 m", "6 m"] } }'])
+    ]
+
+    @property
+    def compound(self) -> sections.Section:
+        plate = (self.plate.depth, self.plate.thickness) if self.plate else (0.0, 0.0)
+        section = self.section
+        return sections.Section(*section.sizes_m, section.area, section.second_moment, *plate)
+
+    def forces(self, lift: BeamLift) -> statics.Forces:
+        """For a hook load of 1. Raises ValueError if the beam cannot hang so."""
+        centroid_m = self.compound.centroid_m
+        top = sorted(self.top_lugs), centroid_m + self.top.height
+        bottom = sorted(lift.holes), max(self.section.depth - centroid_m + self.bottom.height, 0.0)
+        (upper_m, upper_arm_m), (lower_m, lower_arm_m) = (
+            (bottom, top) if lift.inverted else (top, bottom)
+        )
+        angle = self.sling_angle if lift.sling_angle is None else lift.sling_angle
+        if upper_m[1:] and angle is None and not lift.tandem:
+            raise ValueError("it hangs from two slings: add sling_angle, between the two legs")
+        if (angle or 0) > WIDEST_ANGLE_RAD:
+            raise ValueError("sling_angle must be at most 150 deg, between the two legs")
+        # Under a single hook, the load can hang nowhere else.
+        usual_m = sum(lower_m) / len(lower_m) if upper_m[1:] or not lower_m[1:] else upper_m[0]
+        centre_m = usual_m if lift.centre is None else lift.centre
+        angle_rad = 0.0 if lift.tandem else angle or 0.0
+        found = statics.forces(
+            upper_m, lower_m, centre_m, upper_arm_m, lower_arm_m, angle_rad, lift.tilt
+        )
+        # Each crane weighs only its own end, so the lighter end stands for the most in all.
+        hook = min(each.whole for each in found.upper) if lift.tandem else 1.0
+        upper, lower = (
+            [each._replace(up=each.up / hook, along=each.along / hook) for each in pulls]
+            for pulls in (found.upper, found.lower)
+        )
+        return statics.Forces(upper, lower)
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        bottom = table.get("bottom")
+        weld = bottom.get("weld") if isinstance(bottom, dict) else None
+        if "plate" not in table and isinstance(weld, dict) and "length" not in weld:
+            yield "bottom.weld.length", "is missing: add it, or describe the continuous plate"
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        yield from super().value_mistakes()
+        for name, lift in self.lifts.items():
+            try:
+                self.forces(lift)
+            except ValueError as error:
+                yield f"lifts.{name}", f"cannot hang as described: {error}"

@@ -1,0 +1,1 @@
+"""A crane's structure: members, joints and fatigue details."""

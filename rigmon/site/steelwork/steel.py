@@ -1,0 +1,132 @@
+"""The values that details, members and joints share."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+
+from rigmon.site.parsing.fields import Length, SignedStress, Stress, choice
+from rigmon.site.parsing.section import Mistake, Section
+from rigmon.standards.fem1001 import brittle, classification, elastic, fatigue
+
+_QUALITIES = dict(zip("1234ABCD", (1, 2, 3, 4) * 2, strict=True))
+
+
+def _read_quality(written: object) -> int:
+    if (quality := _QUALITIES.get(str(written).strip().upper())) is None:
+        raise ValueError(
+            f'cannot be {written!r}: write the group, 1 to 4, or the letter, "A" to "D"'
+        )
+    return quality
+
+
+Notch = Annotated[str, choice(*fatigue.NOTCHES), Field(examples=['"K3"'])]
+Case = Annotated[str, choice(*elastic.CASES)]
+
+
+class Strengths(Section):
+    yield_strength: Stress
+    ultimate_strength: Stress
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if not 150e6 <= self.yield_strength <= 1400e6:
+            yield "yield_strength", "must be a steel's, from 150 to 1400 MPa: check its unit"
+        elif not self.yield_strength <= self.ultimate_strength <= 2000e6:
+            yield "ultimate_strength", "must be from yield_strength up to 2000 MPa: check both"
+
+
+def _read_steel(written: object, strengths: ValidatorFunctionWrapHandler) -> elastic.Steel:
+    if isinstance(written, dict):
+        own = strengths(written)
+        return elastic.Steel(float(own.yield_strength), float(own.ultimate_strength))
+    names = {name: name for name in elastic.STEELS} | elastic.OTHER_NAMES
+    bare = "".join(filter(str.isalnum, str(written))).lower()
+    for name, listed in names.items():
+        if bare == name.lower():
+            return elastic.STEELS[listed]
+    raise ValueError(
+        f"cannot be {written!r}: choose from {', '.join(names)}, or give any other steel as "
+        '{ yield_strength = "355 MPa", ultimate_strength = "490 MPa" }'
+    )
+
+
+if TYPE_CHECKING:
+    Steel = elastic.Steel
+else:
+    # It is written as a name or as `Strengths`, and either is read into the library's type.
+    Steel = Annotated[Strengths, WrapValidator(_read_steel), Field(examples=['"Fe360"'])]
+
+
+class ComponentDesign(Section):
+    utilisation: Annotated[str, choice(*classification.CYCLES)] | None = None
+    loading: Annotated[str, choice(*classification.SPECTRUM_FACTOR)] | None = None
+    stated_group: Annotated[
+        Annotated[str, choice(*fatigue.GROUPS)] | None, Field(alias="group")
+    ] = None
+
+    @property
+    def group(self) -> str:
+        return self.stated_group or classification.group(str(self.utilisation), str(self.loading))
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if "group" not in table and not table.keys() >= {"utilisation", "loading"}:
+            yield "", 'needs group = "E4", or both utilisation = "B5" and loading = "P2"'
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if self.utilisation and self.loading:
+            tabled = classification.group(self.utilisation, self.loading)
+            if tabled != self.group:
+                yield "group", f"disagrees with its classes, which give {tabled}: remove it"
+
+
+class Toughness(Section):
+    """What clause 3.1 needs to know of a piece of steel."""
+
+    quality: Annotated[int, PlainValidator(_read_quality), Field(examples=["2"])]
+    thickness: Length
+    welds: Annotated[str, choice(*brittle.WELD_POINTS), Field(examples=['"longitudinal"'])]
+    dead_stress: SignedStress | None = None
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        if self.thickness > brittle.THICKEST_M * (1 + 1e-9):
+            yield "thickness", "is over 100 mm, where FEM 1.001, 3.1.1.2 ends: ask a specialist"
+
+
+def missing(table: Mapping[str, Any], reason: str, *keys: str) -> Iterator[Mistake]:
+    """The keys that something else in the table calls for."""
+    return ((key, f"is missing: {reason}") for key in keys if key not in table)
+
+
+def _check_both_ends(written: object) -> object:
+    if not isinstance(written, list) or len(written) != 2:
+        raise ValueError("must be the two ends of a cycle, in square brackets")
+    return written
+
+
+BOTH_ENDS = BeforeValidator(_check_both_ends)
+Loads = TypeVar("Loads", bound=Section)
+
+
+class Cases(Section, Generic[Loads]):
+    """Case I is work without wind, II is work in wind, and III is storms, buffers and tests."""
+
+    working: Annotated[Loads | None, Field(alias="I")] = None
+    in_wind: Annotated[Loads | None, Field(alias="II")] = None
+    exceptional: Annotated[Loads | None, Field(alias="III")] = None
+
+    @property
+    def given(self) -> dict[str, Loads]:
+        cases = zip(elastic.CASES, (self.working, self.in_wind, self.exceptional), strict=True)
+        return {case: loads for case, loads in cases if loads is not None}
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if not table:
+            yield "", "is empty: give the loads of case I, II or III"

@@ -1,0 +1,1 @@
+"""The JSON routes that read the present state and make records."""

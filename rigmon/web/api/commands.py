@@ -1,0 +1,120 @@
+"""The routes that write. The rules of each act are in `rigmon.monitor.records`."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from rigmon.monitor import records
+from rigmon.monitor.records import Records, Signature
+from rigmon.web.api.shapes import Outcome, problems
+from rigmon.web.backend import Backend
+from rigmon.web.serving.access import Caller, Operator, Planner
+from rigmon.web.serving.replies import json_reply
+
+_LINE = r"[^\x00-\x1f\x7f-\x9f]*"
+_WORDS = rf"^{_LINE}[^\s\x00-\x1f\x7f-\x9f]{_LINE}$"
+Who = Annotated[str, Field(max_length=80, pattern=_WORDS)]
+Why = Annotated[str, Field(max_length=500, pattern=_WORDS)]
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Note(_Body):
+    who: Who | None = Field(None, description="The token's name, unless it is given")
+    why: Annotated[str, Field(max_length=500, pattern=f"^{_LINE}$")] | None = None
+
+
+class RigChange(Note):
+    rig: Annotated[str, Field(max_length=64)] | None = Field(description="null is the bare hook")
+
+
+class Signed(_Body):
+    who: Who
+    why: Why
+
+
+class Shelving(Signed):
+    duration_s: float = Field(gt=0, le=records.LONGEST_SHELVING_S)
+
+
+class ProofTesting(Signed):
+    duration_s: float = Field(gt=0, le=records.LONGEST_PROOF_TEST_S)
+
+
+def router(backend: Backend) -> APIRouter:
+    unstored = {"model": Outcome, "description": "It is in force, but not yet on the disk"}
+    routes = APIRouter(
+        prefix="/api/v1/cranes/{crane}",
+        tags=["records"],
+        responses={200: {"model": Outcome}, 202: unstored, **problems(409)},
+    )
+
+    def acting(crane: str, caller: Caller, body: Note | Signed | None) -> Records:
+        who, why = (body.who, body.why) if body else (None, None)
+        who = (who or "").strip() or str(caller.token)
+        signature = Signature(who, (why or "").strip(), caller.token)
+        return Records(backend.monitor, backend.now_s(), crane, signature)
+
+    async def outcome() -> Response:
+        if await backend.store():
+            return json_reply({"stored": True, "detail": None})
+        cause = backend.health()["ledger"]["trouble"] or "the disk is slow to answer"
+        words = f"it is in force, but not on the disk, so a restart may lose it: {cause}"
+        return json_reply({"stored": False, "detail": words}, 202)
+
+    @routes.post("/alarms/{name}/ack")
+    async def acknowledge(
+        crane: str, name: str, caller: Operator, body: Note | None = None
+    ) -> Response:
+        """For an operator. The alarm stands for as long as its cause does."""
+        acting(crane, caller, body).acknowledge(name)
+        return await outcome()
+
+    @routes.post("/hoists/{hoist}/rig")
+    async def change_rig(crane: str, hoist: str, caller: Operator, body: RigChange) -> Response:
+        """For an operator. It is refused while the rig in use is overloaded."""
+        acting(crane, caller, body).change_rig(hoist, body.rig)
+        return await outcome()
+
+    @routes.post("/alarms/{name}/shelve")
+    async def shelve(crane: str, name: str, caller: Planner, body: Shelving) -> Response:
+        """For a planner. An overload is never shelved."""
+        acting(crane, caller, body).shelve(name, body.duration_s)
+        return await outcome()
+
+    @routes.post("/alarms/{name}/unshelve")
+    async def unshelve(crane: str, name: str, caller: Planner, body: Signed) -> Response:
+        """For a planner."""
+        acting(crane, caller, body).unshelve(name)
+        return await outcome()
+
+    @routes.post("/hoists/{hoist}/proof-test")
+    async def start_proof_test(
+        crane: str, hoist: str, caller: Planner, body: ProofTesting
+    ) -> Response:
+        """For a planner. Until it ends, loads up to the proof load raise no overload alarm."""
+        acting(crane, caller, body).start_proof_test(hoist, body.duration_s)
+        return await outcome()
+
+    @routes.post("/hoists/{hoist}/proof-test/end")
+    async def end_proof_test(crane: str, hoist: str, caller: Planner, body: Signed) -> Response:
+        """For a planner."""
+        acting(crane, caller, body).end_proof_test(hoist)
+        return await outcome()
+
+    @routes.post("/hoists/{hoist}/rope-change")
+    async def change_rope(crane: str, hoist: str, caller: Planner, body: Signed) -> Response:
+        """For a planner."""
+        acting(crane, caller, body).change_rope(hoist)
+        return await outcome()
+
+    @routes.post("/mechanisms/{mechanism}/overhaul")
+    async def overhaul(crane: str, mechanism: str, caller: Planner, body: Signed) -> Response:
+        """For a planner. It starts a new life period, and keeps the old."""
+        acting(crane, caller, body).overhaul(mechanism)
+        return await outcome()
+
+    return routes

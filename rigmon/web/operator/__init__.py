@@ -1,0 +1,1 @@
+"""What the operator's page is sent: the live stream, its heading, trend and lifts."""

@@ -1,0 +1,108 @@
+"""A crane's live values, as server-sent events.
+
+Nothing is queued for a client. Each frame is made when the one before has left, so a slow client
+gets fewer frames, and costs the service nothing while it is stuck.
+"""
+
+import asyncio
+import contextlib
+import math
+from collections.abc import AsyncIterator, Hashable, Iterator
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from rigmon.monitor.crane import CraneMonitor
+from rigmon.monitor.journal import Json
+from rigmon.web.api import views
+from rigmon.web.backend import Backend
+from rigmon.web.operator.recent import RecentLifts
+from rigmon.web.operator.trend import Trend
+from rigmon.web.serving import limits
+from rigmon.web.serving.access import Anyone
+from rigmon.web.serving.crowding import place_to_free
+from rigmon.web.serving.replies import Turns, to_json
+
+FRAME_S = 0.1
+
+
+def _event(name: bytes, data: Json) -> bytes:
+    return b"event: %s\ndata: %s\n\n" % (name, to_json(data))
+
+
+class Streams:
+    def __init__(self, backend: Backend, rigs: Json) -> None:
+        self._clients: dict[object, Hashable] = {}  # by the seat of each open stream
+        self._backend, self._rigs, self._turns = backend, rigs, Turns()
+        self._started_s = backend.now_s()
+        self._lifts = RecentLifts(backend.site)
+        backend.event_listeners.append(self._lifts.note)
+        self._trends: dict[tuple[str, str], Trend] = {}
+        for crane in backend.monitor.cranes.values():
+            for name, hoist in crane.hoists.items():
+                trend = self._trends[crane.id, name] = Trend(self._started_s)
+                hoist.load.handlers.append(trend.take)
+
+    @property
+    def open(self) -> int:
+        return len(self._clients)
+
+    @contextlib.contextmanager
+    def seated(self, seat: object, client: Hashable) -> Iterator[None]:
+        if self.open >= limits.MOST_STREAMS:
+            if (loser := place_to_free(self._clients, client)) is None:
+                raise HTTPException(503, f"{limits.MOST_STREAMS} pages are watching: close one")
+            del self._clients[loser]
+        self._clients[seat] = client
+        try:
+            yield
+        finally:
+            self._clients.pop(seat, None)
+
+    async def frames(self, crane: CraneMonitor, seat: object) -> AsyncIterator[bytes]:
+        """Until the seat is given to another client."""
+        self._lifts.recall(crane.id)
+        yield _event(b"crane", views.crane_facts(crane, self._rigs))
+        sent_s, sent_lifts = -math.inf, None
+        while seat in self._clients:
+            await self._turns.wait()
+            now_s, events = self._backend.now_s(), []
+            for name in crane.hoists:
+                if steps := self._trends[crane.id, name].since(sent_s, now_s):
+                    events.append(_event(b"trend", {"hoist": name} | steps))
+            if (lifts := self._lifts.of(crane.id)) is not sent_lifts:
+                events.append(_event(b"lifts", lifts))
+            # By this steady clock a page tells a frame that was held up on its way.
+            events.append(b"id: %d\n" % round((now_s - self._started_s) * 1000))
+            events.append(_event(b"live", views.live(crane, now_s)))
+            sent_s, sent_lifts = now_s, lifts
+            yield b"".join(events)
+            await asyncio.sleep(FRAME_S)
+
+
+class _EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+    seated: contextlib.AbstractContextManager[None]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self.seated:
+            await super().__call__(scope, receive, send)
+
+
+def router(backend: Backend, streams: Streams) -> APIRouter:
+    routes = APIRouter(prefix="/api/v1", tags=["now"])
+
+    @routes.get("/cranes/{crane}/stream", response_class=_EventStream)
+    async def stream(crane: str, caller: Anyone, request: Request) -> Response:
+        """Ten `live` events a second, each as `/live` answers. Pass over events of other names."""
+        seat = object()
+        frames = streams.frames(views.find_crane(backend, crane), seat)
+        # The header keeps nginx from holding frames back.
+        response = _EventStream(frames, headers={"X-Accel-Buffering": "no"})
+        # Behind a proxy only the token tells clients apart: a forwarded address may be made up.
+        client = request.client and request.client.host, caller.token
+        response.seated = streams.seated(seat, client)
+        return response
+
+    return routes

@@ -1,0 +1,99 @@
+"""Who is asking, and what they may do."""
+
+import hashlib
+import hmac
+import logging
+import re
+from collections.abc import Awaitable, Callable
+from enum import IntEnum
+from typing import Annotated, NamedTuple
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPBearer
+
+from rigmon.errors import InputError
+from rigmon.site.outputs.http import Http
+from rigmon.site.outputs.secrets import read_secret
+
+_log = logging.getLogger(__name__)
+
+_SHORTEST_SOUND_TOKEN = 16
+_MAKE_ONE = "make one with `openssl rand -hex 16`"
+
+
+class Role(IntEnum):
+    """Each may do all that the ones before it may."""
+
+    NOBODY = 0
+    VIEWER = 1
+    OPERATOR = 2
+    PLANNER = 3
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+class Caller(NamedTuple):
+    role: Role
+    token: str | None = None  # its name in the site file, never the secret
+
+
+def _digest(secret: str) -> bytes:
+    # Digests are of one length, so comparing them does not even tell a token's length.
+    return hashlib.sha256(secret.encode()).digest()
+
+
+class Keyring:
+    def __init__(self, http: Http) -> None:
+        self._stranger = Caller(Role.VIEWER if http.reads_are_open else Role.NOBODY)
+        self._callers: dict[bytes, Caller] = {}
+        for name, token in http.tokens.items():
+            key = f"http.tokens.{name}"
+            secret = str(read_secret(key, token.env, token.file)).strip()
+            if not re.fullmatch(r"[!-~]{1,512}", secret):
+                raise InputError(
+                    f"{key}: must be 1 to 512 ASCII characters with no spaces: {_MAKE_ONE}"
+                )
+            if twin := self._callers.get(_digest(secret)):
+                raise InputError(f"{key}: is the same as http.tokens.{twin.token}: {_MAKE_ONE}")
+            if len(secret) < _SHORTEST_SOUND_TOKEN:
+                _log.warning("%s is short enough to be guessed: %s", key, _MAKE_ONE)
+            self._callers[_digest(secret)] = Caller(Role[token.role.upper()], name)
+
+    def identify(self, authorization: str) -> Caller:
+        """A wrong token counts as none, so a cab with an old one still sees an open read."""
+        scheme, _, secret = authorization.partition(" ")
+        shown, found = _digest(secret.strip()), self._stranger
+        for digest, caller in self._callers.items():
+            if hmac.compare_digest(digest, shown) and scheme.lower() == "bearer":
+                found = caller
+        return found
+
+
+def require(caller: Caller, role: Role) -> None:
+    if caller.role >= role:
+        return
+    if caller.token is None:
+        words = f"this needs a token with the role {role.word}, as `Authorization: Bearer TOKEN`"
+        raise HTTPException(401, words, {"WWW-Authenticate": "Bearer"})
+    held = f"the token {caller.token!r} has the role {caller.role.word}"
+    raise HTTPException(403, f"this needs the role {role.word}, and {held}")
+
+
+# The guard has read the token already. This only declares it in the OpenAPI document.
+BEARER = Depends(HTTPBearer(auto_error=False, description="A token from `[http.tokens]`"))
+
+
+def _having(role: Role) -> Callable[[Request], Awaitable[Caller]]:
+    async def check(request: Request) -> Caller:
+        caller: Caller = request.state.caller
+        require(caller, role)
+        return caller
+
+    return check
+
+
+Anyone = Annotated[Caller, Depends(_having(Role.NOBODY))]
+Operator = Annotated[Caller, Depends(_having(Role.OPERATOR))]
+Planner = Annotated[Caller, Depends(_having(Role.PLANNER))]

@@ -1,0 +1,104 @@
+"""uvicorn's HTTP connection, with the bounds that it lacks on time, number and work at once."""
+
+import asyncio
+import contextlib
+import socket
+
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from rigmon.web.serving import limits
+from rigmon.web.serving.crowding import place_to_free
+from rigmon.web.serving.replies import to_json
+
+# Parsing is pure Python, and one read can hold thousands of tiny chunks or headers.
+_PARSE_BYTES = 512
+_MOST_UNPARSED_BYTES = 65_536
+# Small, so that a stream to a dead tablet backs up in seconds and not in minutes.
+_SEND_BUFFER_BYTES = 65_536
+
+
+def _refusal() -> bytes:
+    body = to_json({"detail": f"there are {limits.MOST_CONNECTIONS} connections: try again soon"})
+    head = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Type: application/json"
+    return f"{head}\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body
+
+
+class BoundedConnection(H11Protocol):
+    _timer: asyncio.TimerHandle | None = None
+    _unparsed = b""
+    _unsent_bytes = 0
+    _is_flooded = False
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        if len(self.connections) > limits.MOST_CONNECTIONS and not self._make_room():
+            transport.write(_refusal())
+            transport.close()
+            return
+        with contextlib.suppress(OSError):
+            sock = transport.get_extra_info("socket")
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
+            # asyncio leaves this out for a socket that was handed to it.
+            sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._be_patient()
+
+    @property
+    def _address(self) -> str | None:
+        return self.client[0] if self.client else None
+
+    def _make_room(self) -> bool:
+        others = {
+            each: each._address
+            for each in self.connections
+            if isinstance(each, BoundedConnection) and each is not self
+        }
+        if loser := place_to_free(others, self._address):
+            # Now, or the next newcomer in this round of the loop could be given the same place.
+            self.connections.discard(loser)
+            loser.transport.abort()
+        return loser is not None
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._timer:
+            self._timer.cancel()
+        super().connection_lost(exc)
+
+    def data_received(self, data: bytes) -> None:
+        if self._is_flooded:
+            self.transport.pause_reading()
+            return
+        room = max(_MOST_UNPARSED_BYTES - len(self._unparsed) - len(self.conn.trailing_data[0]), 0)
+        # What was kept is enough to earn its refusal.
+        self._is_flooded = len(data) > room
+        is_parsing = bool(self._unparsed)
+        self._unparsed += data[:room]
+        if not is_parsing:
+            self._parse_some()
+
+    def _parse_some(self) -> None:
+        if self._unparsed and not self.transport.is_closing():
+            piece, self._unparsed = self._unparsed[:_PARSE_BYTES], self._unparsed[_PARSE_BYTES:]
+            super().data_received(piece)
+            if self._unparsed:
+                self.loop.call_soon(self._parse_some)
+
+    def on_response_complete(self) -> None:
+        if self in self.connections:
+            self._be_patient()
+        super().on_response_complete()
+
+    def _be_patient(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self.loop.call_later(limits.PATIENCE_S, self._drop_if_stuck)
+
+    def _drop_if_stuck(self) -> None:
+        before, self._unsent_bytes = self._unsent_bytes, self.transport.get_write_buffer_size()
+        if self._unsent_bytes:
+            is_stuck = self._unsent_bytes == before
+        else:
+            is_stuck = self.cycle is None or self.cycle.response_complete
+        if is_stuck:
+            self.transport.abort()
+        else:
+            self._be_patient()
