@@ -86,7 +86,7 @@ class _Slave:
         return self._faults.strike(unit, range(address, address + count))
 
 
-def _spoilt(frame: bytes, foreign: bytes, struck: Struck) -> list[Output]:
+def _with_faults(frame: bytes, foreign: bytes, struck: Struck) -> list[Output]:
     """What goes on the wire for this reply."""
     if "silence" in struck:
         return []
@@ -125,7 +125,7 @@ class TcpSlave(_Slave):
             frame = _MBAP.pack(transaction, 0, len(reply) + 1, unit) + reply
             if struck:
                 foreign = (transaction ^ 0x8000).to_bytes(2) + frame[2:7] + _other_values(reply)
-                replies += _spoilt(frame, foreign, struck)
+                replies += _with_faults(frame, foreign, struck)
             else:
                 replies.append(frame)
         return replies
@@ -147,7 +147,7 @@ class RtuSlave(_Slave):
             if sample := self._bus(unit):
                 reply = reply_to(request, sample, self._map, struck)
                 foreign = with_crc(bytes([unit % 247 + 1]) + _other_values(reply))
-                replies += _spoilt(with_crc(frame[:1] + reply), foreign, struck)
+                replies += _with_faults(with_crc(frame[:1] + reply), foreign, struck)
         self._pending = self._pending[-_LONGEST_RTU_FRAME:]
         return replies
 

@@ -37,9 +37,9 @@ class _Outbox:
     def put(self, outputs: Sequence[Output]) -> None:
         self._queue += outputs
         if not self._timer:
-            self._go_on()
+            self._send_next()
 
-    def _go_on(self) -> None:
+    def _send_next(self) -> None:
         self._timer = None
         while self._queue and not self._timer:
             output = self._queue.popleft()
@@ -48,7 +48,7 @@ class _Outbox:
             elif output is HANG_UP:
                 self._hang_up()
             else:
-                self._timer = asyncio.get_running_loop().call_later(output, self._go_on)
+                self._timer = asyncio.get_running_loop().call_later(output, self._send_next)
 
     def close(self) -> None:
         if self._timer:

@@ -1,5 +1,5 @@
-"""The one error that a user can mend."""
+"""The one error that a user can fix."""
 
 
 class InputError(Exception):
-    """Bad input. The message names the file, the key or row, the cause and the mend."""
+    """Bad input. The message names the file, the key or row, the cause and the fix."""

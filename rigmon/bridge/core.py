@@ -16,8 +16,8 @@ from rigmon.bridge.lanes import EventLane, SampleLane
 from rigmon.bridge.points import Translator
 from rigmon.bridge.protocol import MalformedError, fields, tag
 from rigmon.bridge.settings import Settings
-from rigmon.mqtt.dialler import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.login import read_login
+from rigmon.mqtt.reconnect import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.subscription import Subscription
 from rigmon.mqtt.topics import ROOT
 from rigmon.site.outputs.influx import Bridge as Division
@@ -25,12 +25,12 @@ from rigmon.site.outputs.mqtt import Broker
 
 _log = logging.getLogger(__name__)
 
-LOOK_EVERY_S = 2.0
+CHECK_EVERY_S = 2.0
 _POINT_EVERY_S = 10.0
-_LOG_EVERY = 30  # looks
+_LOG_EVERY = 30  # checks
 _LAST_WRITE_S = 3.0
-_MOST_NOTED = 100  # malformed messages, between two looks
-_NOTED_BYTES = 1000
+_MOST_MALFORMED_KEPT = 100  # malformed messages, between two checks
+_MALFORMED_BYTES_KEPT = 1000
 
 # Sums come again each minute. At QoS 1 they would crowd events out of the broker's queue.
 _QOS = {"+/event": 1, "+/live": 0, "+/duty/+": 0, "+/detail/+": 0, "+/life": 0}
@@ -60,7 +60,7 @@ class Bridge:
         self._samples = SampleLane(self._delivery, self.health, self._rejected)
         self._events = EventLane(self._delivery, self.health, events, folder / "waiting.sqlite")
         self._malformed = Aside(folder / "malformed.txt", "malformed message(s)")
-        self._noted: list[tuple[str, bytes]] = []
+        self._new_malformed: list[tuple[str, bytes]] = []
         self._has_subscribed = False
 
     async def run(self) -> None:
@@ -73,20 +73,20 @@ class Bridge:
                 self._events.run(),
                 self._events.drain(),
                 self._write_health(),
-                self._look(),
+                self._check_health(),
             )
         finally:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_LAST_WRITE_S):
                     await self._samples.flush()
             self.health.connected = False
-            await self._note_health()
+            await self._update_health()
             self._database.close()
 
     def _connect(self, broker: Broker) -> Subscription:
         # No site's id, `rigmon-<site>`, can be the same.
         client_id = f"rigmon_bridge-{self._settings.bridge.name}"
-        return Subscription(broker, self._login, client_id, self._take)
+        return Subscription(broker, self._login, client_id, self._on_message)
 
     async def _use(self, session: Subscription) -> None:
         try:
@@ -108,7 +108,9 @@ class Bridge:
             _log.info("subscribed, in a new session: `rigmon resend` brings earlier events")
         self.health.connected = self._has_subscribed = True
 
-    def _take(self, session: Subscription, topic: str, payload: bytes, packet_id: int) -> None:
+    def _on_message(
+        self, session: Subscription, topic: str, payload: bytes, packet_id: int
+    ) -> None:
         self.health.received += 1
         try:
             lines = self._translator.lines(topic, payload)
@@ -116,9 +118,11 @@ class Bridge:
             # Whatever it is, it would come again at each connect if it ended this one.
             lines = []
             self.health.malformed += 1
-            if len(self._noted) < _MOST_NOTED:
+            if len(self._new_malformed) < _MOST_MALFORMED_KEPT:
                 why = str(error) if isinstance(error, MalformedError) else repr(error)
-                self._noted.append((f"{topic[:200]}: {why}", repr(payload[:_NOTED_BYTES]).encode()))
+                self._new_malformed.append(
+                    (f"{topic[:200]}: {why}", repr(payload[:_MALFORMED_BYTES_KEPT]).encode())
+                )
         if packet_id:
             self._events.add(lines, session, packet_id)
         elif lines:
@@ -135,23 +139,23 @@ class Bridge:
             is_stored = await self._delivery.store([self._health_line()], self._rejected)
             await (asyncio.sleep(_POINT_EVERY_S) if is_stored else self._delivery.ready())
 
-    async def _look(self) -> None:
+    async def _check_health(self) -> None:
         health, dropped = self.health, 0
-        for look in itertools.count(1):
-            await self._note_health()
-            if look % _LOG_EVERY == 0 and (health.influx_trouble or health.dropped > dropped):
+        for check in itertools.count(1):
+            await self._update_health()
+            if check % _LOG_EVERY == 0 and (health.influx_trouble or health.dropped > dropped):
                 dropped = health.dropped
-                words = "%d points wait, the oldest for %.0f s; %d live points dropped so far"
-                _log.warning(words, health.waiting, health.waiting_s, dropped)
-            await asyncio.sleep(LOOK_EVERY_S)
+                message = "%d points wait, the oldest for %.0f s; %d live points dropped so far"
+                _log.warning(message, health.waiting, health.waiting_s, dropped)
+            await asyncio.sleep(CHECK_EVERY_S)
 
-    async def _note_health(self) -> None:
+    async def _update_health(self) -> None:
         (samples, samples_s), (events, events_s) = self._samples.waiting(), self._events.waiting()
         self.health.waiting, self.health.waiting_s = samples + events, max(samples_s, events_s)
         self.health.broker_trouble = self._link.last_error
-        noted, self._noted = self._noted, []
-        if noted:
-            await asyncio.to_thread(self._malformed.add, noted)
+        malformed, self._new_malformed = self._new_malformed, []
+        if malformed:
+            await asyncio.to_thread(self._malformed.add, malformed)
         text = json.dumps({"ok": self.health.ok} | asdict(self.health), indent=2)
         await asyncio.to_thread(self._replace_health_file, text)
 

@@ -18,7 +18,7 @@ class Answer(NamedTuple):
 
 
 class Database(Protocol):
-    login_keys: str  # to name in a mend
+    login_keys: str  # to name in a fix
     place_keys: str
 
     def write(self, body: bytes) -> Answer: ...

@@ -16,10 +16,10 @@ LONGEST_PAUSE_S = 5.0
 _LONGEST_RETRY_AFTER_S = 600
 _REJECTIONS = (400, 413, 422)
 # Some servers answer 500 to a line that they will never take.
-_LASTING = ("beyond retention policy", "field type conflict", "unable to parse")
+_PERMANENT_ERRORS = ("beyond retention policy", "field type conflict", "unable to parse")
 
 
-class _NotNowError(Exception):
+class _RetryLaterError(Exception):
     def __init__(self, answer: Answer) -> None:
         self.answer = answer
 
@@ -47,9 +47,9 @@ class Delivery:
             if refusal := await self._write(lines):
                 # A wrong org or scheme gives 400 too, and is no fault of the lines.
                 if general := await self._write([self._good_line()]):
-                    raise _NotNowError(general)
+                    raise _RetryLaterError(general)
                 rejected = await self._find_rejected(lines, refusal)
-        except _NotNowError as error:
+        except _RetryLaterError as error:
             self._back_off(error.answer)
             return False
         if rejected:
@@ -67,10 +67,12 @@ class Delivery:
         # Both APIs say stored by 204 alone. A 200, even an empty one, is from something else.
         if answer.status == 204:
             return None
-        is_lasting = answer.status == 500 and any(each in answer.text for each in _LASTING)
-        if answer.status in _REJECTIONS or is_lasting:
+        is_permanent = answer.status == 500 and any(
+            each in answer.text for each in _PERMANENT_ERRORS
+        )
+        if answer.status in _REJECTIONS or is_permanent:
             return answer
-        raise _NotNowError(answer)
+        raise _RetryLaterError(answer)
 
     async def _find_rejected(self, lines: list[bytes], refusal: Answer) -> list[tuple[str, bytes]]:
         """By halves, as servers differ in whether they stored the rest. A repeat adds no point."""
@@ -87,12 +89,12 @@ class Delivery:
         asked_s = min(int(asked[:9]), _LONGEST_RETRY_AFTER_S) if asked.isdecimal() else 0
         self._retry_at_s = time.monotonic() + max(self._pause_s, asked_s)
         self._pause_s = min(self._pause_s * 2, LONGEST_PAUSE_S)
-        self._health.influx_trouble = self._in_words(answer)
+        self._health.influx_trouble = self._error_message(answer)
         if answer.status != self._failed_with:
             self._failed_with = answer.status
             _log.warning("%s. Events are kept until it is mended", self._health.influx_trouble)
 
-    def _in_words(self, answer: Answer) -> str:
+    def _error_message(self, answer: Answer) -> str:
         said = one_line(f"{answer.status or ''} {answer.text}")
         if not answer.status:
             return f"InfluxDB cannot be reached ({said}): check the url, and that it is running"

@@ -72,7 +72,7 @@ class Lane:
                 points, size = points + len(held.lines), size + held.size
         return [line for held in self._batch for line in held.lines]
 
-    async def _work(self) -> None:
+    async def _wait_for_work(self) -> None:
         while not (self._queue or self._batch):
             self._has_work.clear()
             await self._has_work.wait()
@@ -88,7 +88,7 @@ class SampleLane(Lane):
 
     async def run(self) -> None:
         while True:
-            await self._work()
+            await self._wait_for_work()
             if self._queued_bytes < BATCH_BYTES:
                 await asyncio.sleep(GATHER_S)
             if not await self._store_batch():
@@ -128,8 +128,8 @@ class EventLane(Lane):
 
     async def run(self) -> None:
         while True:
-            await self._work()
-            if not await self._make_safe(self._next_batch()):
+            await self._wait_for_work()
+            if not await self._store_or_spool(self._next_batch()):
                 await self._delivery.ready()
                 continue
             # A packet's id means something only on the connection that brought it.
@@ -140,7 +140,7 @@ class EventLane(Lane):
                 self._paused.resume()
                 self._paused = None
 
-    async def _make_safe(self, lines: list[bytes]) -> bool:
+    async def _store_or_spool(self, lines: list[bytes]) -> bool:
         # A server that hangs must not slow the broker's queue, so `drain` finds out if it is back.
         is_down = self._health.influx_trouble and not self._health.disk_trouble
         if not lines or (not is_down and await self._delivery.store(lines, self._aside)):

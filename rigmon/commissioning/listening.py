@@ -31,24 +31,24 @@ _SILENT = (
 )
 
 
-class Heard:
+class Received:
     """The latest bytes from an indicator, and what they look like."""
 
     def __init__(self) -> None:
         self.data = b""
-        self._heard_s = time.monotonic()
+        self._received_s = time.monotonic()
 
-    def hear(self, data: bytes) -> None:
+    def add(self, data: bytes) -> None:
         self.data = (self.data + data)[-_KEPT_BYTES:]
-        self._heard_s = time.monotonic()
+        self._received_s = time.monotonic()
 
     def raw_lines(self) -> Iterator[str]:
-        if self.data and (age_s := time.monotonic() - self._heard_s) > _OLD_S:
+        if self.data and (age_s := time.monotonic() - self._received_s) > _OLD_S:
             yield f"NOT LIVE: nothing has arrived for {age_s:.0f} s."
         yield f"raw  {last_frame(self.data) or 'nothing yet'}"
 
     @property
-    def makes_sense(self) -> bool:
+    def is_recognised(self) -> bool:
         return bool(guess_format(self.data) or text_lines(self.data))
 
     def facts(self) -> dict[str, Any]:
@@ -88,7 +88,7 @@ class Listening:
     def __init__(self, address: Address) -> None:
         self.settled = False
         self._given = self._address = address
-        self._heard = Heard()
+        self._received = Received()
         self._fault = ""
 
     async def run(self) -> None:
@@ -96,49 +96,49 @@ class Listening:
         bauds = list(dict.fromkeys((given.baud, *_BAUDS))) if given.path else [given.baud]
         for tries, baud in enumerate(itertools.cycle(bauds)):
             self._address = replace(given, baud=baud)
-            while not await self._listen(patient=tries == 0):
+            while not await self._listen(wait_if_silent=tries == 0):
                 self.settled = True
                 await asyncio.sleep(1.0)
             if tries + 1 >= len(bauds):
                 self.settled = True
                 await asyncio.sleep(_STEP_S)  # So that the last rate's bytes can be shown.
 
-    async def _listen(self, patient: bool) -> bool:
+    async def _listen(self, wait_if_silent: bool) -> bool:
         """Until the wire is lost (False), or this rate has failed (True)."""
-        heard, lost = Heard(), list[str]()
+        received, lost = Received(), list[str]()
         try:
-            wire = await open_wire(self._address, heard.hear, lost.append)
+            wire = await open_wire(self._address, received.add, lost.append)
         except WireError as error:
             self._fault = str(error)
             return False
         with contextlib.closing(wire):
             for step in itertools.count():
                 await asyncio.sleep(_STEP_S)
-                if heard.data or not self._heard.data or self._fault:
-                    self._heard, self._fault = heard, ""
+                if received.data or not self._received.data or self._fault:
+                    self._received, self._fault = received, ""
                 if lost:
                     self._fault = lost[0]
                     return False
-                if heard.makes_sense:
+                if received.is_recognised:
                     self.settled = True
-                elif step * _STEP_S >= _TRY_S or len(heard.data) >= _KEPT_BYTES // 2:
-                    if self._address.path and (heard.data or not patient):
+                elif step * _STEP_S >= _TRY_S or len(received.data) >= _KEPT_BYTES // 2:
+                    if self._address.path and (received.data or not wait_if_silent):
                         break
                     self.settled = True
         return True
 
     def facts(self) -> dict[str, Any]:
-        baud = self._address.baud if self._address.path and self._heard.makes_sense else None
-        return {**self._heard.facts(), "baud": baud, "fault": self._fault or None}
+        baud = self._address.baud if self._address.path and self._received.is_recognised else None
+        return {**self._received.facts(), "baud": baud, "fault": self._fault or None}
 
     def lines(self) -> Iterator[str]:
         if self._fault:
             yield self._fault
-        elif not self._heard.data:
+        elif not self._received.data:
             yield _SILENT if self.settled else "Listening."
         else:
-            yield from self._heard.raw_lines()
-            yield from self._heard.verdict()
+            yield from self._received.raw_lines()
+            yield from self._received.verdict()
             if self._address != self._given:
-                baud, found = self._address.baud, self._heard.makes_sense
+                baud, found = self._address.baud, self._received.is_recognised
                 yield f"Write baud={baud} in its url." if found else f"Trying baud={baud}."

@@ -37,12 +37,12 @@ def from_file(path: Path) -> Salvage:
         port = path.absolute()
         raise InputError(f"{path}: is a port: write serial://{port} or modbus-rtu://{port}")
     if not os.path.lexists(path):
-        mend = "name a site file, or a device as modbus-tcp://HOST:502 or serial:///dev/ttyUSB0"
-        raise InputError(f"{path}: is no file and no URL: {mend}")
+        fix = "name a site file, or a device as modbus-tcp://HOST:502 or serial:///dev/ttyUSB0"
+        raise InputError(f"{path}: is no file and no URL: {fix}")
     found = salvage(read_toml(path), path)
     if not found.site.devices and not found.unread_streams:
-        mend = f"{path}: devices: is missing: add one, or give a device's URL in place of the file"
-        raise InputError(found.mistakes or mend)
+        fix = f"{path}: devices: is missing: add one, or give a device's URL in place of the file"
+        raise InputError(found.mistakes or fix)
     return found
 
 
@@ -52,8 +52,8 @@ class Probe:
         addresses |= found.unread_streams
         if only is not None:
             if only not in addresses:
-                mend = found.mistakes or nearest(only, addresses)
-                raise InputError(f"--device: {only!r} is no device that can be opened: {mend}")
+                fix = found.mistakes or nearest(only, addresses)
+                raise InputError(f"--device: {only!r} is no device that can be opened: {fix}")
             addresses = {only: addresses[only]}
         if survey.spans and not any(address.is_modbus for address in addresses.values()):
             raise InputError("only a Modbus device has registers: leave out --holding and --input")

@@ -78,7 +78,7 @@ def figure(value: float) -> str:
     return f"{value:.6g}" if 1e-4 < abs(value) < 1e9 else f"{value:.1g}"
 
 
-def spans_in_words(addresses: list[int]) -> str:
+def spans_text(addresses: list[int]) -> str:
     """`3, 14 to 31`"""
     runs = itertools.groupby(enumerate(addresses), lambda pair: pair[1] - pair[0])
     spans = ([address for _, address in run] for _, run in runs)

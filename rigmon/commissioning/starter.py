@@ -114,8 +114,8 @@ def write_new(path: Path, text: str) -> None:
     except FileExistsError:
         raise InputError(f"{path}: is already there, and was left alone: give a new name") from None
     except OSError as error:
-        mend = "name a file in a folder that you can write to"
-        raise InputError(f"{path}: cannot be written: {error.strerror}: {mend}") from None
+        fix = "name a file in a folder that you can write to"
+        raise InputError(f"{path}: cannot be written: {error.strerror}: {fix}") from None
     try:
         with file:
             file.write(text)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rigmon.commissioning import registers
-from rigmon.commissioning.listening import Heard
+from rigmon.commissioning.listening import Received
 from rigmon.commissioning.salvage import Salvage
 from rigmon.readings import Unknown
 from rigmon.site.inputs.signals import Signal
@@ -64,12 +64,12 @@ class Watching:
         wanted = [*added, *(name for signals in self._signals.values() for name in signals)]
         self._values: dict[str, float] = dict.fromkeys(wanted, _NOT_YET)
         self.links = build_links(self._site, wanted, self._values.update)
-        self._heard: dict[str, Heard] = {}
+        self._received: dict[str, Received] = {}
         for link in self.links:
             if isinstance(link, StreamLink):
-                heard = Heard()
-                link.overhear = heard.hear
-                self._heard |= dict.fromkeys(link.health, heard)
+                received = Received()
+                link.on_raw_data = received.add
+                self._received |= dict.fromkeys(link.health, received)
 
     def _raw_signals(self, device: str) -> dict[str, dict[str, Any]]:
         """A plain word for each register that is shown. It joins the read that is made anyway."""
@@ -92,7 +92,7 @@ class Watching:
     def facts(self) -> dict[str, dict[str, Any]]:
         devices: dict[str, Any] = {}
         for device, signals in self._signals.items():
-            devices[device] = self._heard[device].facts() if device in self._heard else {}
+            devices[device] = self._received[device].facts() if device in self._received else {}
             devices[device]["signals"] = {
                 _label(name): _value_facts(self._values[name], signal)
                 for name, signal in signals.items()
@@ -104,14 +104,14 @@ class Watching:
 
     def lines(self, device: str) -> Iterator[str]:
         signals = self._signals[device]
-        if heard := self._heard.get(device):
-            yield from heard.raw_lines()
+        if received := self._received.get(device):
+            yield from received.raw_lines()
         width = max((len(_label(name)) for name in signals), default=0)
         for name, signal in signals.items():
-            yield f"{_label(name):<{width}}  {_in_words(self._values[name], signal)}"
+            yield f"{_label(name):<{width}}  {_value_text(self._values[name], signal)}"
             yield from (f"{'':<{width}}    {line}" for line in self._raw_lines(device, signal))
-        if heard and any(math.isnan(self._values[name]) for name in signals):
-            yield from heard.verdict(self._site.devices[device])
+        if received and any(math.isnan(self._values[name]) for name in signals):
+            yield from received.verdict(self._site.devices[device])
         for table, span in self._surveyed.get(device, {}).items():
             yield from self._survey_lines(table, self._words(device, table, span))
 
@@ -132,7 +132,7 @@ class Watching:
         absent = [at for at, reason in unread.items() if _NO_SUCH_ADDRESS in reason]
         yield from dict.fromkeys(reason for at, reason in unread.items() if at not in absent)
         if absent:
-            yield f"It has no {table} {registers.spans_in_words(absent)}: an illegal address."
+            yield f"It has no {table} {registers.spans_text(absent)}: an illegal address."
             if absent[0] == min(words):
                 yield registers.hint(table, absent[0])
         if self._find is not None and len(unread) < len(words):
@@ -150,7 +150,7 @@ def _is_on(value: float, signal: Signal) -> bool:
     return abs(value) > signal.on_above_base
 
 
-def _in_words(value: float, signal: Signal) -> str:
+def _value_text(value: float, signal: Signal) -> str:
     if math.isnan(value):
         return f"unknown: {getattr(value, 'reason', 'it has no value')}"
     unit = signal.own_unit

@@ -63,16 +63,16 @@ class Connection(aiomqtt.Client):
         # Nothing is queued, as some brokers send messages that nobody asked for.
         self.on_message: Callable[[aiomqtt.Message], None] | None = None
         self._unacknowledged: OrderedDict[int, tuple[float, asyncio.Future[None]]] = OrderedDict()
-        self._is_dialling = self._is_closed = self._was_acknowledged = False
+        self._is_connecting = self._is_closed = self._was_acknowledged = False
         for outcome in (self._connected, self._disconnected):
             outcome.add_done_callback(lambda done: done.cancelled() or done.exception())
 
     async def open(self) -> None:
-        self._is_dialling = True
+        self._is_connecting = True
         try:
             await self.__aenter__()
         except (aiomqtt.MqttError, ValueError) as error:
-            raise BrokerError(_in_words(error)) from None
+            raise BrokerError(_error_message(error)) from None
         if not self._client.socket():
             # aiomqtt forgets a loss that comes on the heels of CONNACK.
             raise BrokerError("the connection was lost")
@@ -111,12 +111,12 @@ class Connection(aiomqtt.Client):
             self._client.on_publish = self._on_publish
         return not self._disconnected.done()
 
-    def close(self, *, politely: bool = False) -> None:
-        """Close at once. Unless it is done politely, the broker publishes the will."""
+    def close(self, *, gracefully: bool = False) -> None:
+        """Close at once. Unless it is done gracefully, the broker publishes the will."""
         self._is_closed = True
-        if self._is_dialling:
+        if self._is_connecting:
             return  # the thread that dials still has the socket
-        if politely:
+        if gracefully:
             self._client.disconnect()
             self._write()
         elif isinstance(sock := self._client.socket(), socket.socket):
@@ -144,17 +144,17 @@ class Connection(aiomqtt.Client):
         try:
             super()._client_connect()
         finally:
-            self._loop.call_soon_threadsafe(self._dialled)
+            self._loop.call_soon_threadsafe(self._on_connect_finished)
 
-    def _dialled(self) -> None:
-        self._is_dialling = False
+    def _on_connect_finished(self) -> None:
+        self._is_connecting = False
         if self._is_closed:
             self.close()
         else:
             self._write_when_ready()
 
     def _on_socket_register_write(self, *_: Any, **__: Any) -> None:
-        if not self._is_dialling:
+        if not self._is_connecting:
             self._loop.call_soon(self._write_when_ready)
 
     def _write_when_ready(self) -> None:
@@ -172,12 +172,12 @@ class Connection(aiomqtt.Client):
 
     def _on_disconnect(self, *_: Any, **__: Any) -> None:
         if not self._connected.done():
-            mend = "cert_file and key_file" if self.broker.tls else "whether it needs mqtts://"
-            cause = f"the broker hung up before the login: check {mend}"
+            fix = "cert_file and key_file" if self.broker.tls else "whether it needs mqtts://"
+            cause = f"the broker hung up before the login: check {fix}"
             self._connected.set_exception(aiomqtt.MqttError(cause))
         if self._unacknowledged and not self._was_acknowledged:
-            mend = "check its access rules; NATS before 2.10 needs mqtt.escape_dots = true"
-            self._fail(f"the broker hung up at the first message: {mend}")
+            fix = "check its access rules; NATS before 2.10 needs mqtt.escape_dots = true"
+            self._fail(f"the broker hung up at the first message: {fix}")
         self._fail("the connection was lost")
 
     async def _wait_for(self, fut: Awaitable[_T], timeout: float | None) -> _T:  # noqa: ASYNC109
@@ -189,7 +189,7 @@ class Connection(aiomqtt.Client):
             raise aiomqtt.MqttError("the broker does not answer") from None
 
 
-def _in_words(error: Exception) -> str:
+def _error_message(error: Exception) -> str:
     if isinstance(error, MqttConnectError):
         if error.rc in ("Bad user name or password", "Not authorized"):
             return "the broker refused the login: check the username and password"

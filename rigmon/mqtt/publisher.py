@@ -14,8 +14,8 @@ import aiomqtt
 from rigmon.ledger.outbox import Outbox, OutboxRow
 from rigmon.mqtt import topics
 from rigmon.mqtt.connection import Connection
-from rigmon.mqtt.dialler import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.login import read_login
+from rigmon.mqtt.reconnect import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.survey import survey
 from rigmon.mqtt.topics import Topic
 from rigmon.mqtt.unsaved import Unsaved
@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 # Of states, and of events, in flight. An alarm shares the wire with no more than these.
 WINDOW = 16
-_GOODBYE_S = 1.5
+_SHUTDOWN_S = 1.5
 _to_json = json.JSONEncoder(
     separators=(",", ":"), allow_nan=False, default=str, check_circular=False
 ).encode
@@ -51,7 +51,7 @@ class Publisher:
         self._escape_dots, self._unsaved = settings.escape_dots, Unsaved()
         self._status = str(Topic(site_id, "status"))
         self._states: dict[Topic, bytes] = {}
-        self._standing: set[Topic] = set()
+        self._active_alarms: set[Topic] = set()
         self._unsent: dict[Topic, None] = {}  # an ordered set
         self._has_unsent = asyncio.Event()
         self._connection: Connection | None = None
@@ -63,9 +63,9 @@ class Publisher:
         if self._connection:
             self._send_state(self._connection, topic)
         if payload.get("level") == "normal":
-            self._standing.discard(topic)
+            self._active_alarms.discard(topic)
         else:
-            self._standing.add(topic)
+            self._active_alarms.add(topic)
 
     def send_duty(self, crane: str, mechanism: str, payload: Mapping[str, object]) -> None:
         self._send_later(Topic(self._site, "duty", crane, mechanism), _encode(payload))
@@ -91,12 +91,14 @@ class Publisher:
 
     async def _use(self, connection: Connection) -> None:
         self._connection = connection
-        in_order = sorted(self._states, key=lambda each: (each not in self._standing, each.kind))
+        in_order = sorted(
+            self._states, key=lambda each: (each not in self._active_alarms, each.kind)
+        )
         self._unsent = dict.fromkeys(in_order)
         try:
             await until_one_fails(connection.watch(), self._publish(connection))
         except asyncio.CancelledError:
-            await self._say_goodbye(connection)
+            await self._shut_down(connection)
             raise
         finally:
             self._connection, self._is_online = None, False
@@ -116,13 +118,13 @@ class Publisher:
             self._clear_leftovers(connection),
         )
 
-    async def _say_goodbye(self, connection: Connection) -> None:
+    async def _shut_down(self, connection: Connection) -> None:
         self._is_online = False
         for topic in list(self._unsent):
             self._send_state(connection, topic)
         offline = connection.send(self._status, topics.OFFLINE, retain=True)
-        await asyncio.wait([offline], timeout=_GOODBYE_S)
-        connection.close(politely=offline.done())
+        await asyncio.wait([offline], timeout=_SHUTDOWN_S)
+        connection.close(gracefully=offline.done())
 
     def _send_later(self, topic: Topic, payload: bytes) -> None:
         self._states[topic] = payload
@@ -131,7 +133,7 @@ class Publisher:
 
     def _send_state(self, connection: Connection, topic: Topic) -> asyncio.Future[None]:
         self._unsent.pop(topic, None)
-        return connection.send(topic.spelt(self._escape_dots), self._states[topic], retain=True)
+        return connection.send(topic.to_text(self._escape_dots), self._states[topic], retain=True)
 
     async def _send_some_states(self, connection: Connection) -> None:
         if some := list(itertools.islice(self._unsent, WINDOW)):

@@ -10,9 +10,9 @@ from rigmon.errors import InputError
 from rigmon.ledger.outbox import OutboxRow
 from rigmon.ledger.store import Store
 from rigmon.mqtt.connection import BrokerError, Connection
-from rigmon.mqtt.dialler import until_one_fails
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.publisher import WINDOW
+from rigmon.mqtt.reconnect import until_one_fails
 from rigmon.mqtt.topics import Topic
 from rigmon.site.outputs.mqtt import Mqtt
 
@@ -50,10 +50,10 @@ async def resend(settings: Mqtt, site: str, rows: Iterator[OutboxRow], per_s: fl
     except _DoneError:
         pass
     except BrokerError as error:
-        mend = "run it again, as a repeat adds no point"
-        raise InputError(f"{connection.broker}: {error}, after {sent} events: {mend}") from None
+        fix = "run it again, as a repeat adds no point"
+        raise InputError(f"{connection.broker}: {error}, after {sent} events: {fix}") from None
     finally:
-        connection.close(politely=True)
+        connection.close(gracefully=True)
     return sent
 
 

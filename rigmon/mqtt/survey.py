@@ -49,4 +49,4 @@ async def _opened(connection: Connection) -> AsyncIterator[Connection]:
         await connection.open()
         yield connection
     finally:
-        connection.close(politely=True)
+        connection.close(gracefully=True)

@@ -21,7 +21,7 @@ class Topic(NamedTuple):
         levels = (ROOT, self.site, self.crane, self.kind, self.name)
         return "/".join(level.translate(_ESCAPES) for level in levels if level)
 
-    def spelt(self, escape_dots: bool) -> str:
+    def to_text(self, escape_dots: bool) -> str:
         return str(self).replace(".", "%2E") if escape_dots else str(self)
 
 
@@ -40,7 +40,7 @@ def parse(topic: str) -> Topic | None:
             found = Topic(site, kind, crane, name)
         case _:
             return None
-    return found if found.spelt("%2E" in topic) == topic else None
+    return found if found.to_text("%2E" in topic) == topic else None
 
 
 def state_filters(site: str) -> list[str]:

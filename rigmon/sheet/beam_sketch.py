@@ -30,8 +30,8 @@ def sketch_section(beam: Beam, units: Units) -> Drawing:
     if plate:
         edge, end = plate.thickness / 2 * scale, top + depth_m * scale
         sketch.box("steel", x - edge, bottom, x + edge, end)
-        words = f"plate {plate.depth} × {plate.thickness}"
-        sketch.upright(bottom, end, x - edge - 2, x - half - 20, words)
+        label = f"plate {plate.depth} × {plate.thickness}"
+        sketch.upright(bottom, end, x - edge - 2, x - half - 20, label)
     compound = beam.compound
     y = top + compound.centroid_m * scale
     sketch.line("axis", (x - half - 8, y), (x + half + 20, y))
@@ -41,8 +41,8 @@ def sketch_section(beam: Beam, units: Units) -> Drawing:
         f"I = {units.show(Figure(compound.second_moment_m4, 'm⁴'))}",
         f"S = {units.show(Figure(compound.modulus_m3, 'm³'))}",
     )
-    for row, words in enumerate(lines):
-        sketch.text((x + half + 24, y + 4 + 16 * row), words, "start")
+    for row, label in enumerate(lines):
+        sketch.text((x + half + 24, y + 4 + 16 * row), label, "start")
     return sketch
 
 
@@ -55,7 +55,7 @@ def _caption(beam: Beam, name: str, lift: BeamLift, slung: bool) -> str:
         f"tilted by {lift.tilt}, and drawn level": lift.tilt,
         f"the load's centre at {lift.centre}": lift.centre is not None,
     }
-    told = "".join(f", {words}" for words, holds in facts.items() if holds)
+    told = "".join(f", {label}" for label, holds in facts.items() if holds)
     return f"Lift “{name}”{told}. W is the hook load. Depths are not to scale."
 
 
@@ -90,6 +90,6 @@ def sketch_lift(beam: Beam, name: str, lift: BeamLift, units: Units) -> Drawing:
     places_m = sorted({each.at_m for each in forces.upper + forces.lower})
     like = Figure(max(every_m), "m")
     for near_m, far_m in itertools.pairwise(places_m):
-        words = units.show(Figure(far_m - near_m, "m"), like)
-        sketch.across(x_of(near_m), x_of(far_m), 156, 170, words)
+        label = units.show(Figure(far_m - near_m, "m"), like)
+        sketch.across(x_of(near_m), x_of(far_m), 156, 170, label)
     return sketch

@@ -12,7 +12,7 @@ class Drawing:
         self.title, self._size = title, (width, height)
         self._shapes: list[Markup] = []
 
-    def _add(self, tag: str, style: str, words: str = "", **figures: float | str) -> None:
+    def _add(self, tag: str, style: str, label: str = "", **figures: float | str) -> None:
         attributes = Markup("").join(
             Markup(' {}="{}"').format(
                 name.replace("_", "-"), value if isinstance(value, str) else f"{value:.1f}"
@@ -20,7 +20,7 @@ class Drawing:
             for name, value in figures.items()
         )
         shape = Markup('<{0} class="{1}"{2}>{3}</{0}>')
-        self._shapes.append(shape.format(tag, style, attributes, words))
+        self._shapes.append(shape.format(tag, style, attributes, label))
 
     def path(self, style: str, *steps: str | float) -> None:
         text = " ".join(each if isinstance(each, str) else f"{each:.1f}" for each in steps)
@@ -38,8 +38,8 @@ class Drawing:
     def circle(self, style: str, centre: Point, radius: float) -> None:
         self._add("circle", style, cx=centre[0], cy=centre[1], r=radius)
 
-    def text(self, at: Point, words: str, anchor: str = "middle") -> None:
-        self._add("text", "note", words, x=at[0], y=at[1], text_anchor=anchor)
+    def text(self, at: Point, label: str, anchor: str = "middle") -> None:
+        self._add("text", "note", label, x=at[0], y=at[1], text_anchor=anchor)
 
     def arrow(self, start: Point, angle_rad: float, length: float) -> Point:
         """A force, at an angle clockwise from straight up. Gives the place of its tip."""
@@ -57,20 +57,20 @@ class Drawing:
         for x, y in (start, end):
             self.line("tick", (x - 3, y + 3), (x + 3, y - 3))
 
-    def across(self, left: float, right: float, from_y: float, y: float, words: str) -> None:
-        """A level dimension at `y`, with its words under it."""
+    def across(self, left: float, right: float, from_y: float, y: float, label: str) -> None:
+        """A level dimension at `y`, with its label under it."""
         for x in (left, right):
             self.line("thin", (x, from_y), (x, y + math.copysign(4, y - from_y)))
         self._dimension((left, y), (right, y))
-        self.text(((left + right) / 2, y + 14), words)
+        self.text(((left + right) / 2, y + 14), label)
 
-    def upright(self, top: float, bottom: float, from_x: float, x: float, words: str) -> None:
-        """An upright dimension at `x`, with its words on the side away from `from_x`."""
+    def upright(self, top: float, bottom: float, from_x: float, x: float, label: str) -> None:
+        """An upright dimension at `x`, with its label on the side away from `from_x`."""
         away = math.copysign(1, x - from_x)
         for y in (top, bottom):
             self.line("thin", (from_x, y), (x + 4 * away, y))
         self._dimension((x, top), (x, bottom))
-        self.text((x + 7 * away, (top + bottom) / 2 + 4), words, "start" if away > 0 else "end")
+        self.text((x + 7 * away, (top + bottom) / 2 + 4), label, "start" if away > 0 else "end")
 
     def __html__(self) -> Markup:
         frame = '<svg viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" aria-label="{2}">'

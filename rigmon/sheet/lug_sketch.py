@@ -78,10 +78,10 @@ def sketch_lug(title: str, lug: Lug | BeamLug) -> Drawing:
     _welds(sketch, _SIDE_X, thick, size)
     sketch.line("axis", (_SIDE_X, top - 30), (_SIDE_X, base + 7))
     sketch.across(_SIDE_X - thick, _SIDE_X + thick, base + 7, base + 18, f"t = {lug.thickness}")
-    words = "weld not described"
+    label = "weld not described"
     if weld:
-        words = f"fillet s = {weld.size}" + (f", L = {weld.length}" if weld.length else "")
-    sketch.text((_SIDE_X, base + 56), words)
+        label = f"fillet s = {weld.size}" + (f", L = {weld.length}" if weld.length else "")
+    sketch.text((_SIDE_X, base + 56), label)
     if isinstance(lug, Lug):
         length = max(y - top, corner) + 36
         _pull(sketch, (x, y), length, "α", lug.in_plane_angle)

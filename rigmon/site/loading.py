@@ -51,13 +51,13 @@ def read_toml(path: Path, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        mend = _syntax_mend(text, str(error))
-        raise InputError(f"{path}: is not valid TOML: {error}: {mend}") from None
+        fix = _syntax_fix(text, str(error))
+        raise InputError(f"{path}: is not valid TOML: {error}: {fix}") from None
 
 
-def _syntax_mend(text: str, complaint: str) -> str:
+def _syntax_fix(text: str, message: str) -> str:
     """What is pasted from a web page can look right and still be refused."""
-    if place := re.search(r"at line (\d+), column (\d+)\)$", complaint):
+    if place := re.search(r"at line (\d+), column (\d+)\)$", message):
         rest = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :]
         if rest.startswith("```"):
             return "remove the lines that start with ```"
@@ -77,16 +77,16 @@ def validate(model: type[S], document: dict[str, Any], path: Path) -> S:
     """Check a document that was read from `path`."""
     folder = path.absolute().parent
     mistakes: list[Mistake] = []
-    spoilt: set[str] = set()
+    invalid: set[str] = set()
     if "devices" in model.model_fields:
-        document, mistakes, spoilt = with_profiles(document, folder, cache(_read_profile))
+        document, mistakes, invalid = with_profiles(document, folder, cache(_read_profile))
     context = Context(folder, document, kinds := {})
     signals = document.get("signals")
     for name, table in signals.items() if isinstance(signals, dict) else ():
         # A bad signal is reported under its own key, and not again wherever it is named.
         with contextlib.suppress(ValidationError):
             kinds[name] = Signal.model_validate(table, context=context).kind
-    return _checked(model, document, path, context, mistakes, spoilt)
+    return _checked(model, document, path, context, mistakes, invalid)
 
 
 def _checked(
@@ -95,13 +95,13 @@ def _checked(
     path: Path,
     context: Context,
     mistakes: list[Mistake],
-    spoilt_signals: set[str],
+    invalid_signals: set[str],
 ) -> S:
     try:
         checked = model.model_validate(document, context=context)
     except ValidationError as error:
-        passed_over = {("signals", name) for name in spoilt_signals}
-        found = (each for each in error.errors() if each["loc"][:2] not in passed_over)
+        skipped = {("signals", name) for name in invalid_signals}
+        found = (each for each in error.errors() if each["loc"][:2] not in skipped)
         mistakes = [*mistakes, *((_dotted(each["loc"]), each["msg"]) for each in found)]
     if mistakes:
         count = f"{len(mistakes)} mistake{'s' * (len(mistakes) > 1)}"

@@ -44,11 +44,11 @@ async def open_wire(address: Address, on_data: OnData, on_lost: OnLost) -> Wire:
                 lambda: _Socket(on_data, on_lost), address.host, address.port
             )
     except (OSError, ValueError) as error:
-        raise WireError(f"cannot open {place(address)}: {_in_words(error)}") from None
+        raise WireError(f"cannot open {place(address)}: {_error_message(error)}") from None
     return wire
 
 
-def _in_words(error: Exception) -> str:
+def _error_message(error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number == errno.EAGAIN:
         return "another program or link is using it"
@@ -71,7 +71,9 @@ class _Socket(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         if not self._closed:
             self._closed = True
-            self._on_lost(f"the connection was {f'lost: {_in_words(exc)}' if exc else 'closed'}")
+            self._on_lost(
+                f"the connection was {f'lost: {_error_message(exc)}' if exc else 'closed'}"
+            )
 
     def write(self, data: bytes) -> None:
         if not self._transport.is_closing():

@@ -32,6 +32,6 @@ def shim(database, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _short_waits(monkeypatch):
-    monkeypatch.setattr("rigmon.bridge.core.LOOK_EVERY_S", 0.05)
+    monkeypatch.setattr("rigmon.bridge.core.CHECK_EVERY_S", 0.05)
     monkeypatch.setattr("rigmon.bridge.lanes.GATHER_S", 0.02)
     monkeypatch.setattr("rigmon.bridge.delivery.LONGEST_PAUSE_S", 0.1)

@@ -94,7 +94,7 @@ async def test_a_batch_refused_whole_is_halved(settings, shim, broker, database,
         ((500, "timeout", {"Retry-After": "soon"}), "cannot take writes now"),
     ],
 )
-async def test_data_is_kept_through_what_can_be_mended(
+async def test_data_is_kept_through_what_can_be_fixed(
     settings, shim, broker, database, answer, words
 ):
     shim.interfere = lambda _: answer

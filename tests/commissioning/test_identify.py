@@ -14,7 +14,7 @@ from rigmon.commissioning.identify import (
     last_frame,
     text_lines,
 )
-from rigmon.commissioning.listening import Heard
+from rigmon.commissioning.listening import Received
 from tests.sources.streams.support import weights
 
 STREAMED = [name for name in FORMATS if name not in ("mt-sics", "pattern")]
@@ -67,6 +67,6 @@ def test_a_frame_is_shown_with_its_control_characters():
 
 @given(st.binary(max_size=30) | st.text("019 .+-kg{}|\t\x1b", max_size=20).map(str.encode))
 def test_whatever_arrives_is_described_in_printable_text(line):
-    heard = Heard()
-    heard.hear((line + b"\r\n") * 5)
-    assert "".join([last_frame(heard.data), *heard.verdict()]).isprintable()
+    received = Received()
+    received.add((line + b"\r\n") * 5)
+    assert "".join([last_frame(received.data), *received.verdict()]).isprintable()

@@ -48,7 +48,7 @@ async def test_each_topic_has_its_qos_and_retain_flag(broker):
     }
 
 
-async def test_standing_alarms_come_first_then_states_then_online_then_the_backlog(broker):
+async def test_active_alarms_come_first_then_states_then_online_then_the_backlog(broker):
     publisher = publisher_for(broker.url, ListOutbox(100))
     publisher.send_duty("bay1", "main", {})
     for number in range(4000):

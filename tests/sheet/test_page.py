@@ -47,7 +47,7 @@ class Sheet(HTMLParser):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.toml")), ids=lambda path: path.name)
-def test_every_check_stands_whole_on_a_sheet_that_needs_nothing_else(path):
+def test_every_check_is_shown_in_full_on_a_sheet_that_needs_nothing_else(path):
     sheet = Sheet(load_site(path))
     modes = [mode.check for rig in sheet.rating.rigs.values() for mode in rig.modes]
     assert set(sheet.rows) == {check.id for check in sheet.rating.checks + modes}

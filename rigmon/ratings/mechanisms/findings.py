@@ -79,13 +79,13 @@ class Duty:
         """The check, with its mends if it fails. Derating is one only if it leaves a load."""
         if check.passed:
             return check
-        mend = "fit that"
+        fix = "fit that"
         if limit_kg >= self.rated_load / 100:
             unit = self.rated_load.unit
             # As few figures as give away 2 % at most: 8.9 t, but 11.9 t.
             digits = 2 if f"{unit.from_base(limit_kg):e}" >= "5" else 3
-            mend += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
-        return replace(check, advice=f"the {shortfall}; {mend}")
+            fix += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
+        return replace(check, advice=f"the {shortfall}; {fix}")
 
     def linear(self, check: Check, shortfall: str, alarm: str, preload_kg: float) -> Finding:
         """The finding for a part whose demand is in proportion to the hook load plus a preload."""

@@ -57,9 +57,9 @@ def rate_hook(duty: Duty) -> Findings:
         yield finding
         return
     # A load that passed at an easier group may still be too much, so none is advised.
-    words = (
+    message = (
         f"Appendix E of {STANDARD} does not derate a hook of {hook.capacity} beyond {group}; "
         f"ask its maker for its capacity at {duty.group}"
     )
-    yield finding._replace(check=check if check.passed else replace(check, advice=words))
-    yield Gap(words, "hook", "hook")
+    yield finding._replace(check=check if check.passed else replace(check, advice=message))
+    yield Gap(message, "hook", "hook")

@@ -123,16 +123,16 @@ def _rate_winding(
     # do shrinks with the root of the load, but only as far as the rope's own size lets it.
     allowed_m = fitted / coefficient
     limit_kg = duty.hook_load_at(math.pow(allowed_m / theoretical_m, 2), line.preload_kg)
-    would_mend = allowed_m >= ropes.winding_rope_diameter_m(0.0, rope.diameter)
+    derating_helps = allowed_m >= ropes.winding_rope_diameter_m(0.0, rope.diameter)
     shortfall = f"{label} {needs('a diameter', needed_m, fitted)}"
-    check = duty.advise(check, shortfall, limit_kg if would_mend else 0.0)
+    check = duty.advise(check, shortfall, limit_kg if derating_helps else 0.0)
     yield Finding(check, derated_kg=0.0 if check.passed else max(limit_kg, 1.0))
     # Our reading is more lenient than the clause's letter, so a pass that rests on it says so.
-    by_letter_m = ropes.least_winding_diameter_m(component, group, rope.diameter)
-    if check.passed and sizing_m != theoretical_m and by_letter_m > fitted * (1 + 1e-9):
+    strict_m = ropes.least_winding_diameter_m(component, group, rope.diameter)
+    if check.passed and sizing_m != theoretical_m and strict_m > fitted * (1 + 1e-9):
         yield Gap(
             f"the {label} passes by our reading alone: the rope is over 1.25·do, so by "
-            f"{STANDARD}, 8.5.3, it {needs('a diameter', by_letter_m, fitted)}"
+            f"{STANDARD}, 8.5.3, it {needs('a diameter', strict_m, fitted)}"
         )
 
 

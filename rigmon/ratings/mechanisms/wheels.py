@@ -140,8 +140,8 @@ def wheel_findings(duty: Duty) -> Findings:
         },
         rating.running_capacity_kg,
     )
-    standing = {"static": wheel.load_rated, "exceptional": wheel.load_exceptional}
-    for name, load_n in standing.items():
+    static_loads = {"static": wheel.load_rated, "exceptional": wheel.load_exceptional}
+    for name, load_n in static_loads.items():
         if load_n:
             limit_kg = rating.static_capacity_kg if name == "static" else 0.0
             yield judge(name, load_n, "Ps/(b·D) ≤ 1.9·PL", {"Ps": Figure(load_n, "N")}, limit_kg)

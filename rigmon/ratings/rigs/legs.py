@@ -73,6 +73,6 @@ def fit_checks(rig_id: str, rig: Rig, name: str, shackle: Shackle) -> Iterator[C
     if shackle.eye:
         least_m = slings.least_height_m(shackle.eye, lug.weld.size if lug.weld else 0.0)
         rules["eye"] = "eye clears the weld", "l ≥ eye/2 + weld", least_m, lug.height
-    for rule, (words, formula, *sizes_m) in rules.items():
-        id, label = f"{rig_id}.shackle.{name}.fit.{rule}", f"{name} shackle's {words}"
+    for rule, (description, formula, *sizes_m) in rules.items():
+        id, label = f"{rig_id}.shackle.{name}.fit.{rule}", f"{name} shackle's {description}"
         yield size_check(id, label, "Ricker, Fig. 9", formula, *sizes_m)

@@ -126,7 +126,7 @@ def rate_rig(rig_id: str, rig: Rig) -> RigRating:
         [Mode(e.id, e.label, e.capacity_kg, e.check_at(rig_id, capacity_kg)) for e in limits],
         parts,
         list(_checks(rig_id, rig, capacity_kg)),
-        [f"{rig_id}: {words}" for words in _unchecked(rig)],
+        [f"{rig_id}: {message}" for message in _unchecked(rig)],
         {piece.alarm: min(piece.forces_per_hook) for piece in pieces if piece.pin},
         rated_kg,
         proof_kg,

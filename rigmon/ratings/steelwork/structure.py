@@ -30,7 +30,7 @@ def structure_unchecked(crane: Crane) -> list[str]:
         **{f"members.{name}": member_unchecked(m, lowest_c) for name, m in crane.members.items()},
         **{f"joints.{name}": joint_unchecked(joint) for name, joint in crane.joints.items()},
     }
-    return [f"{key}: {words}" for key, lines in wants.items() if (words := "; ".join(lines))]
+    return [f"{key}: {message}" for key, lines in wants.items() if (message := "; ".join(lines))]
 
 
 def detail_parts(crane: Crane, hoist_id: str) -> list[Part]:

@@ -14,7 +14,7 @@ _BRACES = re.compile(r"\{([^{}]*)\}")
 
 
 def compile_pattern(written: object) -> re.Pattern[bytes]:
-    """A group for each field, named but for `skip`. Raises ValueError with the mend."""
+    """A group for each field, named but for `skip`. Raises ValueError with the fix."""
     if not isinstance(written, str) or not 0 < len(written) <= _LONGEST_PATTERN:
         raise ValueError(f'must be 1 to {_LONGEST_PATTERN} characters, such as "GS,{{gross:8}}kg"')
     if re.search(r"[^\t -~]", written):

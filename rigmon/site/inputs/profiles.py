@@ -54,8 +54,8 @@ def profile_path(written: object, folder: Path) -> Path:
     if name.lower().endswith(".toml"):
         return folder / name
     if name.lower() not in shipped_profiles():
-        mend = nearest(name, shipped_profiles())
-        raise InputError(f"{name[:70]!r} is not a profile: {mend} (your own ends in .toml)")
+        fix = nearest(name, shipped_profiles())
+        raise InputError(f"{name[:70]!r} is not a profile: {fix} (your own ends in .toml)")
     return FOLDER / f"{name.lower()}.toml"
 
 
@@ -68,7 +68,7 @@ def with_profiles(
     """
     mistakes: list[Mistake] = []
     fields: dict[str, dict[str, Table] | None] = {}
-    devices, signals, spoilt = {}, {}, set()
+    devices, signals, invalid = {}, {}, set()
     for name, device in entries(document, "devices").items():
         if "profile" in device and not written_url(device).startswith("serial"):
             try:
@@ -84,17 +84,17 @@ def with_profiles(
         device_name = signal.get("device")
         if isinstance(device_name, str) and device_name in fields and "field" in signal:
             offered = fields[device_name]
-            found = list(_misfits(signal, offered)) if offered else []
+            found = list(_field_mistakes(signal, offered)) if offered else []
             mistakes += [(f"signals.{name}.{key}", text) for key, text in found]
             if offered and not found:
                 signals[name] = _merged(signal, offered[signal["field"]])
             else:
-                spoilt.add(name)
+                invalid.add(name)
     changed = {"devices": devices, "signals": signals}
-    return document | {k: document[k] | new for k, new in changed.items() if new}, mistakes, spoilt
+    return document | {k: document[k] | new for k, new in changed.items() if new}, mistakes, invalid
 
 
-def _misfits(signal: Table, offered: Mapping[str, Table]) -> Iterator[Mistake]:
+def _field_mistakes(signal: Table, offered: Mapping[str, Table]) -> Iterator[Mistake]:
     field = signal["field"]
     if not isinstance(field, str) or field not in offered:
         yield "field", f"{field!r:.70} is not in the profile: {nearest(str(field), offered)}"
@@ -102,11 +102,11 @@ def _misfits(signal: Table, offered: Mapping[str, Table]) -> Iterator[Mistake]:
     for key in (key for key in signal if key in offered[field] or key in TABLES):
         yield key, "is set by the profile: remove it, or copy the profile and change the copy"
     if not _MEANINGS & {*signal, *offered[field]}:
-        mend = 'add the one on its display, as in unit = "t", with scale = 0.01 for two decimals'
-        yield "unit", f"is missing, since this device sends bare digits: {mend}"
+        fix = 'add the one on its display, as in unit = "t", with scale = 0.01 for two decimals'
+        yield "unit", f"is missing, since this device sends bare digits: {fix}"
 
 
 def _merged(signal: Table, field: Table) -> Table:
     replaced = {"field", "scale", "offset"} if _POINTS & signal.keys() else {"field"}
-    lent = {key: value for key, value in field.items() if key not in replaced}
-    return lent | {key: value for key, value in signal.items() if key != "field"}
+    inherited = {key: value for key, value in field.items() if key not in replaced}
+    return inherited | {key: value for key, value in signal.items() if key != "field"}

@@ -188,8 +188,8 @@ class Signal(Place):
         elif self.kind is q.LOAD and self.line[0] < 0:
             yield "loop", "would give less load for more current: swap the two values"
         if (bounds := self.raw_range) and loop.raw_at(3.6) < bounds[0]:
-            mend = 'use type = "int16" if the input goes negative, or set it to 0 to 20 mA'
-            yield "loop.raw", f"a {self.type} cannot show a broken loop on this scale: {mend}"
+            fix = 'use type = "int16" if the input goes negative, or set it to 0 to 20 mA'
+            yield "loop.raw", f"a {self.type} cannot show a broken loop on this scale: {fix}"
         elif bounds and loop.raw[1] > bounds[1]:
             yield "loop.raw", f"{loop.raw[1]:g} is more than a {self.type} holds: check type"
 

@@ -84,8 +84,8 @@ class Shaft(ShaftLoads):
         if self.bore and self.bore >= self.diameter * (1 - 1e-6):
             yield "bore", "must be under the diameter: check both figures"
         if self.fatigue and self.ultimate_strength > fatigue.MOST_ULTIMATE_PA:
-            mend = "remove fatigue, and have it checked another way"
-            yield "ultimate_strength", f"is over 1100 MPa, where BS 2573-2, C.3, ends: {mend}"
+            fix = "remove fatigue, and have it checked another way"
+            yield "ultimate_strength", f"is over 1100 MPa, where BS 2573-2, C.3, ends: {fix}"
 
 
 class Gear(Section):

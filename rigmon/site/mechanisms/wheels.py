@@ -62,12 +62,12 @@ class Wheel(Section):
         rpm = self.rated_speed_rpm
         if not (self.ultimate_strength and self.load_rated and rpm) or self.load_empty is None:
             return
-        mend = "correct it, or give the diameter alone and have the wheel rated another way"
+        fix = "correct it, or give the diameter alone and have the wheel rated another way"
         if self.diameter > wheels.MOST_DIAMETER_M:
-            yield "diameter", f"is over 1.25 m, where BS 2573-2, 8.7.1, ends: {mend}"
+            yield "diameter", f"is over 1.25 m, where BS 2573-2, 8.7.1, ends: {fix}"
         if self.ultimate_strength < wheels.LEAST_ULTIMATE_PA:
-            yield "ultimate_strength", f"is under 500 MPa, where BS 2573-2, Table 8, starts: {mend}"
+            yield "ultimate_strength", f"is under 500 MPa, where BS 2573-2, Table 8, starts: {fix}"
         if rpm > wheels.MOST_SPEED_RPM:
-            yield "rated_speed", f"is over 200 rpm, where BS 2573-2, Table 9, ends: {mend}"
+            yield "rated_speed", f"is over 200 rpm, where BS 2573-2, Table 9, ends: {fix}"
         if self.load_rated <= self.load_empty * (1 + 1e-9):
             yield "load_rated", "must be above load_empty: check that they are not swapped"

@@ -68,5 +68,5 @@ class Http(Section):
 
     def value_mistakes(self) -> Iterator[Mistake]:
         if not (self.reads_are_open or self.tokens):
-            mend = "add one, or set open_reads = true to let all who can reach the address read"
-            yield "tokens", f"reads need a token here, and there is none: {mend}"
+            fix = "add one, or set open_reads = true to let all who can reach the address read"
+            yield "tokens", f"reads need a token here, and there is none: {fix}"

@@ -177,10 +177,10 @@ def signal_of(*kinds: Kind | None) -> AfterValidator:
         if found in kinds:
             return name
         wanted = " or ".join(kind.name if kind else "on or off" for kind in kinds)
-        mend = f'unit = "{kinds[0].example.split()[1]}"' if kinds[0] else "bit or on_above"
+        fix = f'unit = "{kinds[0].example.split()[1]}"' if kinds[0] else "bit or on_above"
         raise ValueError(
             f"needs {wanted}, but the signal {name!r} is {found.name if found else 'on or off'}: "
-            f"name another signal, or give it {mend}"
+            f"name another signal, or give it {fix}"
         )
 
     return AfterValidator(check)

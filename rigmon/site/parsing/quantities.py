@@ -141,12 +141,12 @@ def _convert(value: float, name: str, kind: Kind) -> float | None:
 
 @cache
 def parse_unit(text: str, *kinds: Kind) -> Unit:
-    """The unit, as the first of `kinds` that it measures. Raises ValueError with the mend."""
+    """The unit, as the first of `kinds` that it measures. Raises ValueError with the fix."""
     symbol = text.strip()
     # Inside a compound too: pint's ton is the short one, and a British tonf/in² is not.
     for word in re.findall(r"[a-z_]+", symbol.lower()):
-        if mend := _AMBIGUOUS.get(word):
-            raise ValueError(f"the unit {symbol!r} is ambiguous: {mend}")
+        if fix := _AMBIGUOUS.get(word):
+            raise ValueError(f"the unit {symbol!r} is ambiguous: {fix}")
     name = _SPELLINGS.get(symbol.lower().replace(" ", ""), symbol)
     examples = " or ".join(kind.example.split()[1] for kind in kinds)
     try:
@@ -182,7 +182,7 @@ def parse_number(text: str) -> float:
 
 
 def parse_quantity(written: object, *kinds: Kind) -> Quantity:
-    """Read `"10 t"`. Raises ValueError with the cause and the mend."""
+    """Read `"10 t"`. Raises ValueError with the cause and the fix."""
     example = kinds[0].example
     if not isinstance(written, str):
         if isinstance(written, int | float) and not isinstance(written, bool):

@@ -1,4 +1,4 @@
-"""The base of every table in the site file: it gathers all mistakes, each with its mend."""
+"""The base of every table in the site file: it gathers all mistakes, each with its fix."""
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,7 +16,7 @@ from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 # The key at fault, dotted and relative to the table ("" for the table itself), and what to do.
 Mistake = tuple[str, str]
 
-_PLAIN_WORDS = {
+_MESSAGES = {
     "dict_type": "must be a table",
     "model_type": "must be a table",
     "list_type": "must be a list in square brackets",
@@ -30,7 +30,7 @@ _PLAIN_WORDS = {
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """The mend for a word that is not among the known ones."""
+    """The fix for a word that is not among the known ones."""
     choices = sorted(known)
     by_lower = {choice.lower(): choice for choice in choices}
     if close := difflib.get_close_matches(word.lower()[:100], by_lower, n=1):
@@ -77,7 +77,7 @@ class Section(BaseModel):
         try:
             section = validate(table)
         except ValidationError as error:
-            found += [_detail(each["loc"], cls._in_words(each)) for each in error.errors()]
+            found += [_detail(each["loc"], cls._error_message(each)) for each in error.errors()]
         else:
             if not mistakes:
                 found += [
@@ -89,13 +89,13 @@ class Section(BaseModel):
         raise ValidationError.from_exception_data(cls.__name__, found)
 
     @classmethod
-    def _in_words(cls, error: ErrorDetails) -> str:
+    def _error_message(cls, error: ErrorDetails) -> str:
         if error["type"] == "missing" and len(error["loc"]) == 1:
             key = str(error["loc"][0])
             examples = cls.model_fields[key].examples if key in cls.model_fields else None
             return "is missing: add it" + (f", as in {key} = {examples[0]}" if examples else "")
         message = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
-        return _PLAIN_WORDS.get(error["type"], message)
+        return _MESSAGES.get(error["type"], message)
 
 
 def _detail(location: tuple[int | str, ...], text: str) -> InitErrorDetails:

@@ -122,8 +122,8 @@ class TensionBolts(Section):
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
         if table.get("twisted", True):
-            mend = "tightening by torque needs it; for a stretched bolt, set twisted = false"
-            yield from missing(table, mend, "pitch", "thread_friction")
+            fix = "tightening by torque needs it; for a stretched bolt, set twisted = false"
+            yield from missing(table, fix, "pitch", "thread_friction")
 
     def value_mistakes(self) -> Iterator[Mistake]:
         if not 0.5 * self.diameter <= self.root_diameter <= self.diameter:

@@ -18,15 +18,15 @@ _NO_COLUMN = Unknown("this log has no column for it")
 
 
 def _date_order(files: Sequence[LogFile]) -> str | None:
-    doubt = ""
+    ambiguous = ""
     for file in files:
         order, date = file.order_shown()
         if order:
             return order
-        doubt = doubt or (date and f"{file.path}: the date {date!r}")
-    if doubt:
+        ambiguous = ambiguous or (date and f"{file.path}: the date {date!r}")
+    if ambiguous:
         raise InputError(
-            f"{doubt} can be read in more than one order, and no other date tells: "
+            f"{ambiguous} can be read in more than one order, and no other date tells: "
             'set date_order = "dmy" or date_order = "mdy" under [replay]'
         )
     return None
@@ -41,7 +41,7 @@ class Logs:
             name for name in site.used_signals if any(name not in f.missing for f in files)
         ]
         self.missing = {
-            name: words for name, words in files[0].missing.items() if name not in self.signals
+            name: message for name, message in files[0].missing.items() if name not in self.signals
         }
         self._site = site
         order = site.replay.date_order or _date_order(files)
@@ -85,7 +85,7 @@ class Logs:
     def problem_lines(self) -> list[str]:
         lines = []
         for file in self._files:
-            lines += [words for name, words in file.missing.items() if name in self.signals]
+            lines += [message for name, message in file.missing.items() if name in self.signals]
             lines += [*file.notes, *map(str, file.problems.by_cause.values())]
         return lines
 

@@ -61,12 +61,12 @@ class LogFile:
         self._is_reversed, self._tick_s = False, 0.0
         wanted = site.with_cells(site.used_signals)
         self._headings = {name: site.signals[name].column or name for name in wanted}
-        with self._named():
+        with self._errors_with_path():
             self.table = self._open()
             self._find_columns()
 
     @contextmanager
-    def _named(self) -> Iterator[None]:
+    def _errors_with_path(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -108,14 +108,14 @@ class LogFile:
         self._units_line = first.lines[0] if first and has_units else 0
         for name in self._headings:
             self._find_column(name, top if has_units else [""] * len(header))
-        self._settle_sums()
+        self._resolve_sums()
         if self.columns and not first and unread.by_cause:
             raise InputError(f"has no usable row{next(iter(unread.by_cause.values()))}")
         if self.columns and first:
             taken = {column.place for column in self.columns.values()}
             self._time_places = find_time(header, sample, taken, self._site.replay.time_column)
 
-    def _settle_sums(self) -> None:
+    def _resolve_sums(self) -> None:
         """A sum is read from a column of its own if there is one, and otherwise from its cells."""
         used = self._site.used_signals
         for name in (name for name in used if name in self.missing):
@@ -127,7 +127,7 @@ class LogFile:
                 del self.missing[name]
         needed = {*used, *(cell for each in self.sums for cell in each.cells)}
         self.columns = {name: each for name, each in self.columns.items() if name in needed}
-        self.missing = {name: words for name, words in self.missing.items() if name in needed}
+        self.missing = {name: message for name, message in self.missing.items() if name in needed}
 
     def _find_column(self, name: str, units: Sequence[str]) -> None:
         signal, heading, header = self._site.signals[name], self._headings[name], self.table.header
@@ -186,13 +186,13 @@ class LogFile:
                 yield Batch(lines, cells)
 
     def order_shown(self) -> tuple[str | None, str]:
-        with self._named():
+        with self._errors_with_path():
             return order_shown(cell for b in self._batches(Problems("")) for cell in b.cells[0])
 
     def survey(self, order: str | None) -> None:
         """Find the first time, the direction and the usual spacing, from the first rows."""
         self._order, unread = order, Problems("")
-        with self._named():
+        with self._errors_with_path():
             first = next(self._batches(unread), Batch([], [[]]))
             read = Times(self._site.timezone, order).read
             times_s = [t for t in read(first.lines, first.cells[0], unread).tolist() if t == t]
@@ -218,7 +218,7 @@ class LogFile:
         return [shared] if self._tick_s else []
 
     def rows(self, after_s: float) -> Iterator[Rows]:
-        with self._named():
+        with self._errors_with_path():
             batches = self._numbers(Times(self._site.timezone, self._order, after_s))
             batches = sequence.spread(batches, self._tick_s) if self._tick_s else batches
             yield from sequence.rising(batches, after_s, self.problems)

@@ -77,29 +77,29 @@ def joined(dates: Sequence[str], clocks: Sequence[str]) -> Sequence[str]:
 
 def order_shown(cells: Iterable[str]) -> tuple[str | None, str]:
     """The date order that the cells prove, and a date that needs one."""
-    possible, doubtful = set(stamps.ORDERS), ""
+    possible, ambiguous = set(stamps.ORDERS), ""
     earlier: dict[str, int] = {}
     earlier_clock_s = 0.0
     for cell in cells:
         stamp = stamps.split(cell)
         days, clock_s = stamps.days_by_order(stamp.date), stamp.clock_s or 0.0
-        if ("" in days or stamps.count_in(cell)) and not doubtful:
+        if ("" in days or stamps.count_in(cell)) and not ambiguous:
             return None, ""
         if not days or "" in days:
             continue
         if len(set(days.values())) > 1:
-            doubtful = doubtful or stamp.date
+            ambiguous = ambiguous or stamp.date
         if "." in stamp.date and "dmy" in days:
-            return "dmy", doubtful
+            return "dmy", ambiguous
         possible = possible & days.keys() or possible
         if days != earlier and abs(clock_s - earlier_clock_s) > DAY_S - 3600:
             # Midnight has passed, so the date has moved by one day.
             next_day = {o for o in possible if abs(days.get(o, 0) - earlier.get(o, 0)) == 1}
             possible = next_day or possible
         if len(possible) == 1:
-            return possible.pop(), doubtful
+            return possible.pop(), ambiguous
         earlier, earlier_clock_s = days, clock_s
-    return None, doubtful
+    return None, ambiguous
 
 
 def _read_unix(cells: Sequence[str]) -> Floats | None:
@@ -170,7 +170,7 @@ class Times:
         return times_s if times_s.min() >= _EARLIEST_S and times_s.max() < _LATEST_S else None
 
     def _read_one(self, line: int, cell: str, problems: Problems) -> float:
-        time_s, is_local = stamps.count_in(cell) or self._read_words(cell)
+        time_s, is_local = stamps.count_in(cell) or self._read_text(cell)
         if not _EARLIEST_S <= time_s < _LATEST_S:
             problems.add(line, "left out, with no date and time that can be read", cell)
             return math.nan
@@ -187,7 +187,7 @@ class Times:
         self._last_s = time_s
         return time_s
 
-    def _read_words(self, cell: str) -> tuple[float, bool]:
+    def _read_text(self, cell: str) -> tuple[float, bool]:
         stamp = stamps.split(cell)
         days = stamps.days_by_order(stamp.date)
         day = days.get(self._order or "", days.get(""))

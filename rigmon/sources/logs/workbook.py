@@ -35,19 +35,19 @@ class WorkbookTable:
         self._path, self.read_bytes = path, 0
         self.header: list[str] = []
         self._sheet = self._header_line = 0
-        best, rivals = (0, 0), []
+        best, titles = (0, 0), []
         with self._opened() as book:
             for number, sheet in enumerate(book.worksheets):
                 for line, row in itertools.islice(self._rows(sheet), HEADER_WITHIN_LINES):
                     rank = score(row), sum(any(map(str.isalpha, each)) for each in row)
                     if rank > best:
-                        best, rivals = rank, [sheet.title]
+                        best, titles = rank, [sheet.title]
                         self.header, self._sheet, self._header_line = row, number, line
-                    elif rank == best and rank[0] and sheet.title not in rivals:
-                        rivals.append(sheet.title)
-        if rivals[1:]:
+                    elif rank == best and rank[0] and sheet.title not in titles:
+                        titles.append(sheet.title)
+        if titles[1:]:
             raise InputError(
-                f"the sheets {', '.join(map(repr, rivals))} each hold a log: save each as a file"
+                f"the sheets {', '.join(map(repr, titles))} each hold a log: save each as a file"
             )
 
     @contextmanager

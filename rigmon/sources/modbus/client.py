@@ -7,7 +7,7 @@ from time import monotonic
 
 from rigmon.site.inputs.devices import Address
 from rigmon.sources.modbus.framing import FramingError, Reply, RtuFraming, TcpFraming
-from rigmon.sources.modbus.owed import Owed
+from rigmon.sources.modbus.late_replies import LateReplies
 from rigmon.sources.modbus.plan import Request
 from rigmon.sources.wire import Wire, WireError, open_wire
 
@@ -38,8 +38,8 @@ class Client:
         self._waiting: Callable[[Outcome], None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._timer_s = self._deadline_s = self._quiet_until_s = 0.0
-        self._unit, self._heard = 0, False
-        self._owed: defaultdict[int, Owed] = defaultdict(Owed)
+        self._unit, self._has_received = 0, False
+        self._late_replies: defaultdict[int, LateReplies] = defaultdict(LateReplies)
 
     async def ask(self, unit: int, request: Request, timeout_s: float) -> Reply:
         """Raises WireError or NoReplyError."""
@@ -56,13 +56,13 @@ class Client:
         return await exchange(unit, request, timeout_s)
 
     async def _exchange_rtu(self, unit: int, request: Request, timeout_s: float) -> Reply:
-        owed = self._owed[unit]
-        while owed.requests and (fence := owed.fence_for(request, monotonic())):
-            await self._send_in_silence(unit, fence, timeout_s, owed)
-        return await self._send_in_silence(unit, request, timeout_s, owed)
+        late_replies = self._late_replies[unit]
+        while late_replies.requests and (fence := late_replies.fence_for(request, monotonic())):
+            await self._send_when_quiet(unit, fence, timeout_s, late_replies)
+        return await self._send_when_quiet(unit, request, timeout_s, late_replies)
 
-    async def _send_in_silence(
-        self, unit: int, request: Request, timeout_s: float, owed: Owed
+    async def _send_when_quiet(
+        self, unit: int, request: Request, timeout_s: float, late_replies: LateReplies
     ) -> Reply:
         timeout_s += self._character_s * (_FRAME_OVERHEAD_BYTES + request.reply_bytes)
         give_up_s = max(self._quiet_until_s, monotonic()) + timeout_s
@@ -78,16 +78,16 @@ class Client:
         except (WireError, NoReplyError):
             # A late reply must find the line free, and nobody waiting for it.
             self._quiet_until_s = monotonic() + timeout_s
-            owed.missed(request, lost_at_s)
+            late_replies.missed(request, lost_at_s)
             raise
-        if owed.requests:
-            owed.answered(request, isinstance(reply, int), lost_at_s)
+        if late_replies.requests:
+            late_replies.answered(request, isinstance(reply, int), lost_at_s)
         return reply
 
     def _exchange(self, unit: int, request: Request, timeout_s: float) -> asyncio.Future[Reply]:
         reply: asyncio.Future[Reply] = self._loop.create_future()
 
-        def take(outcome: Outcome) -> None:
+        def on_outcome(outcome: Outcome) -> None:
             if reply.done():
                 return
             if isinstance(outcome, Exception):
@@ -95,16 +95,16 @@ class Client:
             else:
                 reply.set_result(outcome)
 
-        self.send(unit, request, timeout_s, take)
+        self.send(unit, request, timeout_s, on_outcome)
         return reply
 
     def send(
-        self, unit: int, request: Request, timeout_s: float, take: Callable[[Outcome], None]
+        self, unit: int, request: Request, timeout_s: float, on_outcome: Callable[[Outcome], None]
     ) -> None:
-        """On a wire that is open, or it raises WireError. `take` is called once."""
+        """On a wire that is open, or it raises WireError. `on_outcome` is called once."""
         if not self._wire:
             raise WireError("the connection was closed")
-        self._waiting, self._unit, self._heard = take, unit, False
+        self._waiting, self._unit, self._has_received = on_outcome, unit, False
         self._deadline_s = monotonic() + timeout_s
         # One timer serves many requests: it looks at the deadline of whichever is waiting then.
         if not self._timer or self._timer_s > self._deadline_s:
@@ -123,11 +123,11 @@ class Client:
             return
         if (left_s := self._deadline_s - monotonic()) > 0:
             self._set_timer(left_s)
-        elif self._heard:
+        elif self._has_received:
             why = self.framing.trouble or "check the protocol and the line settings"
-            self._settle(NoReplyError(f"no valid reply from unit {self._unit}: {why}"))
+            self._finish(NoReplyError(f"no valid reply from unit {self._unit}: {why}"))
         else:
-            self._settle(NoReplyError(f"no reply from unit {self._unit}"))
+            self._finish(NoReplyError(f"no reply from unit {self._unit}"))
 
     def _on_data(self, data: bytes) -> None:
         if self._gap_s:
@@ -137,24 +137,24 @@ class Client:
                 # Dropping part of a frame would lose the frames' boundaries.
                 self.close()
             return
-        self._heard = True
+        self._has_received = True
         try:
             reply = self.framing.feed(data)
         except FramingError as error:
             self.close()
-            self._settle(WireError(str(error)))
+            self._finish(WireError(str(error)))
         else:
             if reply is not None:
-                self._settle(reply)
+                self._finish(reply)
 
     def _on_lost(self, cause: str) -> None:
         self._wire = None
-        self._settle(WireError(cause))
+        self._finish(WireError(cause))
 
-    def _settle(self, outcome: Outcome) -> None:
-        take, self._waiting = self._waiting, None
-        if take:
-            take(outcome)
+    def _finish(self, outcome: Outcome) -> None:
+        on_outcome, self._waiting = self._waiting, None
+        if on_outcome:
+            on_outcome(outcome)
 
     def close(self) -> None:
         if self._timer:

@@ -4,7 +4,7 @@ from rigmon.sources.modbus.plan import Request
 
 BAD_ADDRESS, BAD_COUNT = 2, 3
 # The request was good, and may be answered next time.
-PASSING = (5, 6, 10, 11)
+TEMPORARY = (5, 6, 10, 11)
 _MEANINGS = {
     1: "it does not have this table, or is not yet set up",
     BAD_COUNT: "it does not take a read of this size: lower max_registers, or check type",

@@ -23,7 +23,7 @@ class FramingError(Exception):
     """The bytes are not the reply to this request, and the connection cannot be trusted."""
 
 
-def _misfit(request: Request, function: int, size: int) -> str:
+def _mismatch_message(request: Request, function: int, size: int) -> str:
     if function != request.function:
         return f"its reply does not fit the request for {request}: it has function {function}"
     return (
@@ -72,11 +72,11 @@ class TcpFraming:
                 return frame[8]
             size = max(end - 9, 0)
             stated = frame[8] if size == request.reply_bytes else size
-            raise FramingError(_misfit(request, frame[7], stated))
+            raise FramingError(_mismatch_message(request, frame[7], stated))
         return None
 
 
-def _is_whole(frame: bytes) -> bool:
+def _has_valid_crc(frame: bytes) -> bool:
     return FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:]))
 
 
@@ -116,7 +116,7 @@ class RtuFraming:
                 keep_from = min(keep_from, at)
                 if rest.startswith(self._answer):
                     break  # The data of a reply that is still arriving can look like a frame.
-            elif size and _is_whole(frame := rest[:size]):
+            elif size and _has_valid_crc(frame := rest[:size]):
                 if (reply := self._take(frame)) is not None:
                     return reply
                 at, keep_from = at + size - 1, len(buffer)
@@ -132,7 +132,7 @@ class RtuFraming:
             return frame[2]
         self.strays += 1
         if frame[0] == unit:
-            self.trouble = _misfit(request, frame[1], frame[2])
+            self.trouble = _mismatch_message(request, frame[1], frame[2])
         else:
             self.trouble = f"unit {frame[0]} answered in its place: check device_id"
         return None

@@ -10,7 +10,7 @@ from rigmon.site.inputs.devices import Address, Device
 from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import FIRST_RETRY_S, DeviceHealth, backoff_s
 from rigmon.sources.modbus.client import Client, NoReplyError
-from rigmon.sources.modbus.exceptions import BAD_ADDRESS, BAD_COUNT, PASSING, refusal
+from rigmon.sources.modbus.exceptions import BAD_ADDRESS, BAD_COUNT, TEMPORARY, refusal
 from rigmon.sources.modbus.plan import Read
 from rigmon.sources.modbus.steady import SteadyPolls
 from rigmon.sources.modbus.unit import Unit
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 _DUE = attrgetter("due")
 
 
-class _NotNowError(NoReplyError):
+class _RetryLaterError(NoReplyError):
     """The unit or its gateway answered, but only to put the request off."""
 
 
@@ -67,10 +67,10 @@ class ModbusLink:
         has_own_socket = not self._client.is_rtu and len(self._units) == 1
         if has_own_socket and unit.reporter.health.up and not unit.misses:
             polls = SteadyPolls(self._client, unit, self.pacer)
-            outcome, reads, values = await polls.until_trouble()
+            outcome, reads, values = await polls.until_failure()
             if isinstance(outcome, int):
                 await self._refused(unit, reads.pop(0), outcome, values)
-            elif not isinstance(outcome, WireError):  # which a new connection may mend
+            elif not isinstance(outcome, WireError):  # which a new connection may fix
                 raise outcome
         else:
             reads, values = unit.reads, {}
@@ -89,8 +89,8 @@ class ModbusLink:
                 read.decode(reply, values)
 
     async def _refused(self, unit: Unit, read: Read, code: int, values: dict[str, float]) -> None:
-        if code in PASSING:
-            raise _NotNowError(refusal(unit.id, read, code))
+        if code in TEMPORARY:
+            raise _RetryLaterError(refusal(unit.id, read, code))
         if code in (BAD_ADDRESS, BAD_COUNT) and (halves := read.halves()):
             # One wrong address, or a small limit, must not blind the neighbours.
             at = unit.reads.index(read)
@@ -114,7 +114,7 @@ class ModbusLink:
         unit.misses += 1
         if unit.misses == 1 and unit.reporter.health.up:
             unit.reporter.faulted(cause)
-            unit.due = now + min(unit.poll_s, FIRST_RETRY_S) * isinstance(error, _NotNowError)
+            unit.due = now + min(unit.poll_s, FIRST_RETRY_S) * isinstance(error, _RetryLaterError)
         else:
             # On a shared line each try costs the others a timeout and as much silence again.
             share_s = 4 * unit.timeout_s if len(self._units) > 1 else 0.0
@@ -124,6 +124,6 @@ class ModbusLink:
         for each in silent:
             # Units that answer get their turn between any two that do not.
             each.due = max(each.due, now)
-        is_mute = len(silent) == len(self._units) and not isinstance(error, _NotNowError)
-        if self._is_socket and is_mute:
+        all_are_silent = len(silent) == len(self._units) and not isinstance(error, _RetryLaterError)
+        if self._is_socket and all_are_silent:
             self._client.close()  # It may be open at this end only.

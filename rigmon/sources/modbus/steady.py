@@ -13,7 +13,7 @@ from rigmon.sources.modbus.unit import Unit
 from rigmon.sources.pacer import Pacer
 
 
-class Trouble(NamedTuple):
+class Failure(NamedTuple):
     """An exception code or an error, in answer to the first of the reads that are left."""
 
     outcome: int | Exception
@@ -25,13 +25,13 @@ class SteadyPolls:
     def __init__(self, client: Client, unit: Unit, pacer: Pacer) -> None:
         self._client, self._unit, self._pacer = client, unit, pacer
         self._loop = asyncio.get_running_loop()
-        self._trouble: asyncio.Future[Trouble] = self._loop.create_future()
+        self._failure: asyncio.Future[Failure] = self._loop.create_future()
 
-    async def until_trouble(self) -> Trouble:
-        self._plan(self._loop.time())
-        return await self._trouble
+    async def until_failure(self) -> Failure:
+        self._schedule(self._loop.time())
+        return await self._failure
 
-    def _plan(self, now: float) -> None:
+    def _schedule(self, now: float) -> None:
         self._at = 0
         self._values: dict[str, float] = {}
         self._unit.drop_missed_polls(now)
@@ -39,18 +39,18 @@ class SteadyPolls:
 
     def _ask(self) -> None:
         unit = self._unit
-        if not self._trouble.done():
+        if not self._failure.done():
             try:
-                self._client.send(unit.id, unit.reads[self._at], unit.timeout_s, self._take)
+                self._client.send(unit.id, unit.reads[self._at], unit.timeout_s, self._on_outcome)
             except Exception as error:
-                self._take(error)
+                self._on_outcome(error)
 
-    def _take(self, outcome: Outcome) -> None:
+    def _on_outcome(self, outcome: Outcome) -> None:
         unit = self._unit
-        if self._trouble.done():
+        if self._failure.done():
             return
         if not isinstance(outcome, bytes):
-            self._trouble.set_result(Trouble(outcome, unit.reads[self._at :], self._values))
+            self._failure.set_result(Failure(outcome, unit.reads[self._at :], self._values))
             return
         try:
             unit.reads[self._at].decode(outcome, self._values)
@@ -61,7 +61,7 @@ class SteadyPolls:
                 self._ask()
             else:
                 unit.answered(now := self._loop.time(), self._values)
-                self._plan(now)
+                self._schedule(now)
         except Exception as error:
             # The loop would only log it, and the link would look alive and read nothing.
-            self._trouble.set_exception(error)
+            self._failure.set_exception(error)

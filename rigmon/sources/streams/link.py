@@ -21,21 +21,21 @@ class _Listener:
         self.device = device
         self.reporter = Reporter(name, signals, deliver)
         self._scaling = [(key, from_kg(key, signal)) for key, signal in signals.items()]
-        self.start_afresh()
+        self.reset()
 
-    def start_afresh(self) -> None:
+    def reset(self) -> None:
         self.parser = new_parser(self.device)
-        self._forgiving = False
+        self._last_was_good = False
 
-    def hear(self, weight_kg: float) -> None:
+    def on_weight(self, weight_kg: float) -> None:
         # One damaged frame among good ones is line noise, as one lost Modbus reply is.
-        forgiving, self._forgiving = self._forgiving, not isinstance(weight_kg, Damaged)
+        last_was_good, self._last_was_good = self._last_was_good, not isinstance(weight_kg, Damaged)
         if not isinstance(weight_kg, Unknown):
             values = {key: convert(weight_kg) for key, convert in self._scaling}
         else:
             if weight_kg is not OVER_RANGE:
                 weight_kg = self.reporter.faulted(weight_kg.reason)
-            if forgiving and not self._forgiving:
+            if last_was_good and not self._last_was_good:
                 return
             values = {key: weight_kg for key, _ in self._scaling}
         self.reporter.answered(values)
@@ -50,7 +50,7 @@ class StreamLink:
         deliver: Deliver,
     ) -> None:
         self.name = place(address)
-        self.overhear: Callable[[bytes], None] | None = None  # gets all that arrives
+        self.on_raw_data: Callable[[bytes], None] | None = None  # gets all that arrives
         self._address = address
         self._silence_s = max(device.stale_after_s for device in devices.values())
         self._listeners = [
@@ -73,17 +73,17 @@ class StreamLink:
     def _lose(self, cause: str) -> None:
         for listener in self._listeners:
             listener.reporter.lost(cause)
-            listener.start_afresh()  # Half a frame from before must not meet half from after.
+            listener.reset()  # Half a frame from before must not meet half from after.
 
     def _on_data(self, data: bytes) -> None:
-        if self.overhear:
-            self.overhear(data)
+        if self.on_raw_data:
+            self.on_raw_data(data)
         for listener in self._listeners:
             for frame in listener.parser.feed(data):
                 self._answered.set()
                 if frame.gross_kg is not None:
-                    self._heard_at, self._failures = asyncio.get_running_loop().time(), 0
-                    listener.hear(frame.gross_kg)
+                    self._last_frame_at, self._failures = asyncio.get_running_loop().time(), 0
+                    listener.on_weight(frame.gross_kg)
 
     async def _listen(self) -> None:
         """Raises WireError when the wire is lost, and returns when it should be opened afresh."""
@@ -91,7 +91,7 @@ class StreamLink:
         lost: asyncio.Future[str] = loop.create_future()
         self._answered = asyncio.Event()
         wire = await open_wire(self._address, self._on_data, lost.set_result)
-        self._heard_at = loop.time()
+        self._last_frame_at = loop.time()
         try:
             async with asyncio.TaskGroup() as group:
                 polling = group.create_task(self._poll(wire, lost))
@@ -105,7 +105,7 @@ class StreamLink:
     async def _watch_for_silence(self, lost: asyncio.Future[str]) -> None:
         clock = asyncio.get_running_loop().time
         while not lost.done():
-            if (left_s := self._heard_at + self._silence_s - clock()) > 0:
+            if (left_s := self._last_frame_at + self._silence_s - clock()) > 0:
                 await asyncio.wait([lost], timeout=left_s)
                 continue
             self._lose(f"no frame for {self._silence_s:g} s")
@@ -113,7 +113,7 @@ class StreamLink:
                 # The socket may be open at this end only. It did open, so try again soon.
                 self._failures = 0
                 return
-            self._heard_at = clock()
+            self._last_frame_at = clock()
 
     async def _poll(self, wire: Wire, lost: asyncio.Future[str]) -> None:
         clock, first = asyncio.get_running_loop().time, self._listeners[0]

@@ -11,7 +11,7 @@ from rigmon.sources.streams.weights import UNREADABLE, Damaged
 _SEVERAL = Unknown("several indicators send on this line: choose one with device_id")
 _NO_ADDRESS = Damaged("its frames carry no address: switch that on, or remove device_id")
 # Indicators on one line need not take strict turns, so a run from one of them proves nothing.
-_DOUBTED_FRAMES = 100
+_SUSPECT_FRAMES = 100
 
 
 class Frame(NamedTuple):
@@ -28,7 +28,7 @@ class Parser(ABC):
     def __init__(self, device: Device) -> None:
         self.device = device
         self.splitter: Lines | Shapes = Lines()
-        self.believed_length = 0
+        self.expected_length = 0
         self._last_length = 0
         self._first = True
         self._wanted = device.device_id if "device_id" in device.model_fields_set else None
@@ -68,13 +68,13 @@ class Parser(ABC):
             return gross_kg
         # A frame can lose a byte and still parse: `kg` becomes `g`. So a short one needs a second.
         last_length, self._last_length = self._last_length, len(frame)
-        if len(frame) < self.believed_length and len(frame) != last_length:
+        if len(frame) < self.expected_length and len(frame) != last_length:
             return None
-        self.believed_length = len(frame)
+        self.expected_length = len(frame)
         return gross_kg
 
     def _is_mixed(self, sender: int) -> bool:
         last, self._last_sender = self._last_sender, sender
         changed = last not in (None, sender)
-        self._mixed_for = _DOUBTED_FRAMES if changed else max(self._mixed_for - 1, 0)
+        self._mixed_for = _SUSPECT_FRAMES if changed else max(self._mixed_for - 1, 0)
         return self._mixed_for > 0

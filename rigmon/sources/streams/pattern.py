@@ -24,7 +24,7 @@ class LinePattern(Parser):
         named = self._pattern.groupindex.values()
         self._skips = [n for n in range(1, self._pattern.groups + 1) if n not in named]
         # The end of a line can fit a pattern too, so even the first line needs a second.
-        self.believed_length = LONGEST_LINE + 1
+        self.expected_length = LONGEST_LINE + 1
 
     def decode(self, frame: bytes) -> float:
         if any(text in frame for text in self._over_range):

@@ -18,7 +18,7 @@ _SHAPE = rb"\x02[ -\x7f]..[ 0-9]{6}(?:[ 0-9]{6})?\r"
 _LONGEST_FRAME = 18
 _NET, _NEGATIVE, _OUT_OF_RANGE, _KILOGRAMS, _NOT_ZEROED = 0x01, 0x02, 0x04, 0x10, 0x40  # word B
 _UNIT_CODE, _EXPANDED = 0x07, 0x10  # word C
-_DOUBTED_FRAMES = 100
+_SUSPECT_FRAMES = 100
 
 _NO_ZERO = Unknown("the indicator has not found its zero since power-up: unload and zero it")
 _TENFOLD = Unknown("the indicator shows its expanded weight: switch that off")
@@ -33,7 +33,7 @@ class Toledo(Parser):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
         self.splitter = Shapes(_SHAPE + b"." * device.checksum, _LONGEST_FRAME)
-        self._doubted = 0
+        self._suspect_frames = 0
 
     def decode(self, frame: bytes) -> float:
         if self.device.checksum and sum(frame) % 128:
@@ -41,7 +41,7 @@ class Toledo(Parser):
         word_a, word_b, word_c = frame[1:4]
         digits = frame[4 : frame.index(b"\r", 4)]
         if word_b & _OUT_OF_RANGE:
-            if len(frame) < self.believed_length:
+            if len(frame) < self.expected_length:
                 return UNREADABLE  # Six bytes went missing, and digits stand where the status was.
             return out_of_range(bool(word_b & _NEGATIVE))
         if word_b & _NOT_ZEROED:
@@ -54,8 +54,8 @@ class Toledo(Parser):
         decimals = (word_a & 0x07) - 2
         # A clone that leaves its dummy zeros out reads a tenth, and some of its frames look right.
         lacks_zeros = decimals < 0 and counts % 10**-decimals
-        self._doubted = _DOUBTED_FRAMES if lacks_zeros else max(self._doubted - 1, 0)
-        if self._doubted and decimals < 0:
+        self._suspect_frames = _SUSPECT_FRAMES if lacks_zeros else max(self._suspect_frames - 1, 0)
+        if self._suspect_frames and decimals < 0:
             return _NO_DUMMY_ZEROS
         if word_b & _NET and not tare:
             return NET_ALONE

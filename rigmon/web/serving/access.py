@@ -17,7 +17,7 @@ from rigmon.site.outputs.secrets import read_secret
 
 _log = logging.getLogger(__name__)
 
-_SHORTEST_SOUND_TOKEN = 16
+_SHORTEST_SAFE_TOKEN = 16
 _MAKE_ONE = "make one with `openssl rand -hex 16`"
 
 
@@ -46,7 +46,7 @@ def _digest(secret: str) -> bytes:
 
 class Keyring:
     def __init__(self, http: Http) -> None:
-        self._stranger = Caller(Role.VIEWER if http.reads_are_open else Role.NOBODY)
+        self._anonymous = Caller(Role.VIEWER if http.reads_are_open else Role.NOBODY)
         self._callers: dict[bytes, Caller] = {}
         for name, token in http.tokens.items():
             key = f"http.tokens.{name}"
@@ -55,16 +55,18 @@ class Keyring:
                 raise InputError(
                     f"{key}: must be 1 to 512 ASCII characters with no spaces: {_MAKE_ONE}"
                 )
-            if twin := self._callers.get(_digest(secret)):
-                raise InputError(f"{key}: is the same as http.tokens.{twin.token}: {_MAKE_ONE}")
-            if len(secret) < _SHORTEST_SOUND_TOKEN:
+            if duplicate := self._callers.get(_digest(secret)):
+                raise InputError(
+                    f"{key}: is the same as http.tokens.{duplicate.token}: {_MAKE_ONE}"
+                )
+            if len(secret) < _SHORTEST_SAFE_TOKEN:
                 _log.warning("%s is short enough to be guessed: %s", key, _MAKE_ONE)
             self._callers[_digest(secret)] = Caller(Role[token.role.upper()], name)
 
     def identify(self, authorization: str) -> Caller:
         """A wrong token counts as none, so a cab with an old one still sees an open read."""
         scheme, _, secret = authorization.partition(" ")
-        shown, found = _digest(secret.strip()), self._stranger
+        shown, found = _digest(secret.strip()), self._anonymous
         for digest, caller in self._callers.items():
             if hmac.compare_digest(digest, shown) and scheme.lower() == "bearer":
                 found = caller
@@ -75,8 +77,8 @@ def require(caller: Caller, role: Role) -> None:
     if caller.role >= role:
         return
     if caller.token is None:
-        words = f"this needs a token with the role {role.word}, as `Authorization: Bearer TOKEN`"
-        raise HTTPException(401, words, {"WWW-Authenticate": "Bearer"})
+        message = f"this needs a token with the role {role.word}, as `Authorization: Bearer TOKEN`"
+        raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
     held = f"the token {caller.token!r} has the role {caller.role.word}"
     raise HTTPException(403, f"this needs the role {role.word}, and {held}")
 

@@ -40,7 +40,7 @@ class BoundedConnection(H11Protocol):
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
             # asyncio leaves this out for a socket that was handed to it.
             sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._be_patient()
+        self._restart_timeout()
 
     @property
     def _address(self) -> str | None:
@@ -52,11 +52,11 @@ class BoundedConnection(H11Protocol):
             for each in self.connections
             if isinstance(each, BoundedConnection) and each is not self
         }
-        if loser := place_to_free(others, self._address):
+        if evicted := place_to_free(others, self._address):
             # Now, or the next newcomer in this round of the loop could be given the same place.
-            self.connections.discard(loser)
-            loser.transport.abort()
-        return loser is not None
+            self.connections.discard(evicted)
+            evicted.transport.abort()
+        return evicted is not None
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._timer:
@@ -84,10 +84,10 @@ class BoundedConnection(H11Protocol):
 
     def on_response_complete(self) -> None:
         if self in self.connections:
-            self._be_patient()
+            self._restart_timeout()
         super().on_response_complete()
 
-    def _be_patient(self) -> None:
+    def _restart_timeout(self) -> None:
         if self._timer:
             self._timer.cancel()
         self._timer = self.loop.call_later(limits.PATIENCE_S, self._drop_if_stuck)
@@ -101,4 +101,4 @@ class BoundedConnection(H11Protocol):
         if is_stuck:
             self.transport.abort()
         else:
-            self._be_patient()
+            self._restart_timeout()

@@ -69,8 +69,8 @@ class Guard:
         match = _HOST.fullmatch(header.lower())
         host = (match["v6"] or match["name"]).rstrip(".") if match else ""
         if host not in self._names and not ip_address(host):
-            mend = "use its IP address, or add the name to hosts under [http] in the site file"
-            raise HTTPException(400, f"rigmon does not answer to the name {header[:80]!r}: {mend}")
+            fix = "use its IP address, or add the name to hosts under [http] in the site file"
+            raise HTTPException(400, f"rigmon does not answer to the name {header[:80]!r}: {fix}")
 
     def _check_token(self, scope: Scope, headers: Headers) -> None:
         caller = self._keyring.identify(headers.get("authorization", ""))

@@ -29,7 +29,7 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
     return json_reply({"detail": detail.encode(errors="replace").decode()}, status, headers)
 
 
-async def give_way() -> None:
+async def yield_to_loop() -> None:
     """Let the loop look at its sockets and timers."""
     await asyncio.sleep(0)
 
@@ -42,7 +42,7 @@ class Turns:
 
     async def wait(self) -> None:
         async with self._lock:
-            await give_way()
+            await yield_to_loop()
 
     async def paced(self, items: Iterable[_Item]) -> AsyncIterator[_Item]:
         """The items, with a wait whenever the work on them has filled a slice of time."""

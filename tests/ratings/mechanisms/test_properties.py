@@ -78,7 +78,7 @@ def test_nor_does_more_load_or_speed_live(hoist, travel, group, load_kg, more_kg
 
 @settings(max_examples=30)
 @given(hoists, travels)
-def test_a_harder_group_never_raises_a_capacity_or_mends_a_failure(hoist, travel):
+def test_a_harder_group_never_raises_a_capacity_or_fixes_a_failure(hoist, travel):
     site = foundry(hoist, travel)
     for easier, harder in itertools.pairwise(checks(site, group) for group in GROUPS):
         for id, check in easier.items():

@@ -40,7 +40,7 @@ def test_the_gantry_working_as_m6_is_told_what_to_do():
         ("shafts.drum.case1", "shafts.drum.diameter"),
     ],
 )
-def test_either_mend_makes_the_check_pass_with_little_to_spare(id, key):
+def test_either_fix_makes_the_check_pass_with_little_to_spare(id, key):
     thin = {"shafts.drum.diameter": "95 mm"}
     message = shortfalls(foundry(thin), "M7")[id].message
     needed, tonnes = re.search(r" of (.*) and has .* derate to (.*) t$", message).groups()

@@ -41,7 +41,7 @@ def test_spellings(written, kind, base):
 
 
 @pytest.mark.parametrize(
-    ("written", "words"),
+    ("written", "message"),
     [
         ("10 ton", "short_ton.*long_ton"),
         ("10 Tons", "short_ton.*long_ton"),
@@ -57,8 +57,8 @@ def test_spellings(written, kind, base):
         ("1 2 t", "not a number"),
     ],
 )
-def test_refusals_name_the_mend(written, words):
-    with pytest.raises(ValueError, match=words):
+def test_refusals_name_the_fix(written, message):
+    with pytest.raises(ValueError, match=message):
         q.parse_quantity(written, q.LOAD)
 
 

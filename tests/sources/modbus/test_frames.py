@@ -12,7 +12,7 @@ from rigmon.readings import Unknown
 from rigmon.site.loading import validate
 from rigmon.site.model import Site
 from rigmon.sources.modbus.framing import LONGEST_TCP_FRAME, FramingError, RtuFraming, TcpFraming
-from rigmon.sources.modbus.owed import Owed
+from rigmon.sources.modbus.late_replies import LateReplies
 from rigmon.sources.modbus.plan import Request, plan_reads
 
 
@@ -198,21 +198,24 @@ REQUESTS = [Request("holding", 10 * n, count) for n, count in enumerate([2, 2, 1
 )
 def test_however_late_a_unit_answers_no_reply_passes_for_another_read(turns):
     """The unit answers in order. In each wait it sends a few replies, and it may lose one."""
-    owed, unanswered = Owed(), []
+    late_replies, unanswered = LateReplies(), []
     for wanted, sent, is_lost in turns:
-        asked = owed.fence_for(wanted, 0) or wanted
+        asked = late_replies.fence_for(wanted, 0) or wanted
         unanswered += [asked] * (not is_lost)
         heard, unanswered = unanswered[:sent], unanswered[sent:]
         if reply := next((each for each in heard if each.shape == asked.shape), None):
             assert asked is not wanted or reply.pdu == wanted.pdu
-            owed.answered(asked, False, 1)
+            late_replies.answered(asked, False, 1)
         else:
-            owed.missed(asked, 1)
+            late_replies.missed(asked, 1)
 
 
 def test_a_reply_is_not_waited_for_for_ever():
-    (owed := Owed()).missed(REQUESTS[0], lost_at_s=5)
-    assert (str(owed.fence_for(REQUESTS[1], 4)), owed.fence_for(REQUESTS[1], 5)) == (
+    (late_replies := LateReplies()).missed(REQUESTS[0], lost_at_s=5)
+    assert (
+        str(late_replies.fence_for(REQUESTS[1], 4)),
+        late_replies.fence_for(REQUESTS[1], 5),
+    ) == (
         "holding 10",
         None,
     )

@@ -10,7 +10,7 @@ from tests.sources.streams.support import site_with, weights
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "message"),
     [
         ({}, "format: is missing"),
         ({"format": "toledo"}, "choose from and-standard"),
@@ -28,13 +28,13 @@ from tests.sources.streams.support import site_with, weights
         ({"url": "modbus-tcp://127.0.0.1", "unit": 2}, "use device_id"),
     ],
 )
-def test_a_mistake_names_its_mend(keys, words):
-    with pytest.raises(InputError, match=words):
+def test_a_mistake_names_its_fix(keys, message):
+    with pytest.raises(InputError, match=message):
         site_with(**keys)
 
 
 @pytest.mark.parametrize(
-    ("pattern", "words"),
+    ("pattern", "message"),
     [
         ("{net}kg", "hide load"),
         (r"(\d+) kg", "needs {gross}"),
@@ -49,8 +49,8 @@ def test_a_mistake_names_its_mend(keys, words):
         (7, "1 to 200 characters"),
     ],
 )
-def test_a_bad_pattern_is_refused(pattern, words):
-    with pytest.raises(InputError, match=r"devices\.scale\.pattern: .*" + re.escape(words)):
+def test_a_bad_pattern_is_refused(pattern, message):
+    with pytest.raises(InputError, match=r"devices\.scale\.pattern: .*" + re.escape(message)):
         site_with(format="pattern", pattern=pattern, unit="kg")
 
 

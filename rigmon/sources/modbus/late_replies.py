@@ -9,7 +9,7 @@ from rigmon.site.inputs.registers import BIT_TABLES
 from rigmon.sources.modbus.plan import Request
 
 
-class Owed:
+class LateReplies:
     def __init__(self) -> None:
         # Oldest first, each with the time at which it is given up for lost.
         self.requests: list[tuple[Request, float]] = []
@@ -20,8 +20,8 @@ class Owed:
     def fence_for(self, request: Request, now_s: float) -> Request | None:
         """What must be answered before this request is safe to send, if anything."""
         self.requests = [each for each in self.requests if each[1] > now_s]
-        for owed, _ in self.requests:
-            if owed.shape == request.shape and owed.pdu != request.pdu:
+        for earlier, _ in self.requests:
+            if earlier.shape == request.shape and earlier.pdu != request.pdu:
                 longer = 9 if request.table in BIT_TABLES else 2
                 count = 1 if request.count >= longer else longer
                 return Request(request.table, min(request.start, 2**16 - count), count)
@@ -32,7 +32,7 @@ class Owed:
         self.missed(request, lost_at_s)
         first = next(
             at
-            for at, (owed, _) in enumerate(self.requests)
-            if (owed.function == request.function if refused else owed.shape == request.shape)
+            for at, (earlier, _) in enumerate(self.requests)
+            if (earlier.function == request.function if refused else earlier.shape == request.shape)
         )
         del self.requests[: first + 1]

@@ -15,7 +15,7 @@ _log = logging.getLogger(__name__)
 FIRST_PAUSE_S = 0.1
 LONGEST_PAUSE_S = 5.0
 # A connection that ends sooner counts as a failed attempt.
-_SETTLED_S = 30.0
+_STABLE_AFTER_S = 30.0
 
 _C = TypeVar("_C", bound=Connection)
 
@@ -54,7 +54,7 @@ async def stay_connected(
                 if logged.get(broker) != health.last_error:
                     logged[broker] = health.last_error
                     _log.warning("not connected to %s: %s", broker, error)
-                if health.connected and time.monotonic() - began_s > _SETTLED_S:
+                if health.connected and time.monotonic() - began_s > _STABLE_AFTER_S:
                     pause_s = FIRST_PAUSE_S
             finally:
                 health.connected = False
