@@ -53,7 +53,7 @@ def list_faults() -> None:
     """List the faults that `serve --fault` can inject."""
     for name, kind in KINDS.items():
         if name != "clock-step":
-            unit = "s" * (name in TIMED_VALUES)
+            unit = "s" if name in TIMED_VALUES else ""
             usage = name if kind.value is None else f"{name}={kind.value}{unit}"
             typer.echo(f"{usage:<22}{kind.summary}")
     typer.echo("\nAdd any of at=TIME, for=TIME, unit=N, address=N and times=N, after commas.")
@@ -65,7 +65,9 @@ def parse_fault(text: str) -> Fault:
     if kind == "clock-step":
         raise ValueError("clock-step cannot move another program's clock: use it from Python")
     keys: dict[str, Any] = {}
-    for key, _, written in [("value", "", value)] * bool(value) + options:
+    if value:
+        options.insert(0, ("value", "", value))
+    for key, _, written in options:
         if key in ("at", "for") or (key == "value" and kind in TIMED_VALUES):
             keys[key if key == "value" else f"{key}_s"] = _seconds(f"{kind}'s {key}", written)
         elif key not in ("value", "unit", "address", "times"):
@@ -103,7 +105,7 @@ def serve(
     ] = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     seed: Seed = 1,
-    hold: Annotated[bool, typer.Option("--hold", help="Stand idle until SIGUSR1.")] = False,
+    hold: Annotated[bool, typer.Option("--hold", help="Stay idle until SIGUSR1.")] = False,
     truth: TruthFile = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the addresses as one line of JSON.")

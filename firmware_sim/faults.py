@@ -31,7 +31,7 @@ KINDS = {
     "sentinel": Kind("Registers 0 and 1 hold the bits VALUE.", 0x80000000, 2**32 - 1),
     "half-open": Kind("Open connections go dead for good. New ones work.", on_reads=False),
     "unplugged": Kind("Ports refuse and ptys vanish, then come back as new.", on_reads=False),
-    "frozen": Kind("Every reading stands still, and the heartbeat too.", on_reads=False),
+    "frozen": Kind("All readings and the heartbeat stop changing.", on_reads=False),
     "load": Kind("The load reads VALUE kg.", 0, 999_999, on_reads=False),
     "meter": Kind("The hour meter counts on from VALUE, in 0.01 h.", 0, 2**32 - 1, on_reads=False),
     "clock-step": Kind("`Simulator.wall_s` moves by VALUE.", -3600, on_reads=False),

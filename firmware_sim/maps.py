@@ -58,7 +58,7 @@ def laumas_tlb(sample: Sample, function: int, _address: int) -> tuple[int, bytes
         (8, kg < 0),
         (11, not sample.moving),
     )
-    return 0, struct.pack(">12xHII6x", status, abs(kg), abs(kg)) * (function == _HOLDING)
+    return 0, struct.pack(">12xHII6x", status, abs(kg), abs(kg)) if function == _HOLDING else b""
 
 
 def dini_argeo_dgt(sample: Sample, function: int, _address: int) -> tuple[int, bytes]:
@@ -71,7 +71,7 @@ def dini_argeo_dgt(sample: Sample, function: int, _address: int) -> tuple[int, b
         (3, sample.hook_load_kg is None),
         (4, kg > FULL_SCALE_KG + 9),
     )
-    return 0, struct.pack(">IIH4x", abs(kg), abs(kg), status) * (function == _INPUT)
+    return 0, struct.pack(">IIH4x", abs(kg), abs(kg), status) if function == _INPUT else b""
 
 
 MAPS: Mapping[str, RegisterMap] = {

@@ -44,7 +44,7 @@ def reply_to(
         return _refusal(function, _ILLEGAL_VALUE)
     if function <= 2:
         # The one coil, and the one discrete input, fills a byte of its own.
-        start, table, width = 0, bytes([sample.hoist_running]) * (register_map is plc), 1
+        start, table, width = 0, bytes([sample.hoist_running]) if register_map is plc else b"", 1
     else:
         address -= int(struck.get("moved-map", 0))
         (start, table), width = register_map(sample, function, address), 2
@@ -91,12 +91,15 @@ def _with_faults(frame: bytes, foreign: bytes, struck: Struck) -> list[Output]:
     if "silence" in struck:
         return []
     output: list[Output] = [float(struck["late-reply"])] if "late-reply" in struck else []
-    output += [foreign] * ("foreign-frame" in struck)
+    if "foreign-frame" in struck:
+        output.append(foreign)
     if "trickle" in struck:
         output += [each for byte in frame for each in (_TRICKLE_S, bytes([byte]))]
     else:
         output.append(frame)
-    return output + [HANG_UP] * ("hang-up" in struck)
+    if "hang-up" in struck:
+        output.append(HANG_UP)
+    return output
 
 
 def _other_values(reply: bytes) -> bytes:
@@ -143,7 +146,8 @@ class RtuSlave(_Slave):
         while frame := self._take_frame():
             unit, request = frame[0], frame[1:-2]
             struck = self._struck(unit, request)
-            replies += [frame] * ("echo" in struck)
+            if "echo" in struck:
+                replies.append(frame)
             if sample := self._bus(unit):
                 reply = reply_to(request, sample, self._map, struck)
                 foreign = with_crc(bytes([unit % 247 + 1]) + _other_values(reply))

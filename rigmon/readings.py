@@ -4,6 +4,7 @@ A value is a float in the base unit of its kind (see `rigmon.site.quantities`); 
 An unknown value is a NaN, so it fails every comparison and can never pass for zero.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -41,7 +42,7 @@ Values = NDArray[Any]
 
 def as_values(values: Sequence[float]) -> Values:
     total = sum(values)
-    return np.array(values, float if total == total else object)
+    return np.array(values, object if math.isnan(total) else float)
 
 
 class Block(NamedTuple):

@@ -92,7 +92,7 @@ class Delivery:
         self._health.influx_trouble = self._error_message(answer)
         if answer.status != self._failed_with:
             self._failed_with = answer.status
-            _log.warning("%s. Events are kept until it is mended", self._health.influx_trouble)
+            _log.warning("%s. Events are kept until it is fixed", self._health.influx_trouble)
 
     def _error_message(self, answer: Answer) -> str:
         said = one_line(f"{answer.status or ''} {answer.text}")

@@ -80,7 +80,10 @@ def draft_pattern(lines: list[str]) -> Keys | None:
 def key_lines(keys: Keys) -> list[str]:
     """As a site file has them."""
     note = "   # CHANGE to match the display: the frames do not say"
-    return [f"{key} = {json.dumps(value)}{note * (key in ASSUMED)}" for key, value in keys.items()]
+    return [
+        f"{key} = {json.dumps(value)}{note if key in ASSUMED else ''}"
+        for key, value in keys.items()
+    ]
 
 
 def last_frame(data: bytes) -> str:

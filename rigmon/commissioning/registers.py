@@ -65,7 +65,7 @@ def readings(words: Words, address: int) -> dict[str, dict[str, float]]:
     word, following = int(words[address]), words.get(address + 1, math.nan)
     found: dict[str, dict[str, float]] = {
         "uint16": {"ABCD": word},
-        "int16": {"ABCD": word - 65536 * (word > 32767)},
+        "int16": {"ABCD": word - 65536 if word > 32767 else word},
     }
     if not math.isnan(following):
         found |= {name: in_each_order(word, int(following), name) for name in _CODES}
@@ -111,5 +111,6 @@ def matches(table: str, words: Words, shown: float) -> Iterator[str]:
                 for scale in scales:
                     if abs(raw * scale - shown) <= _NEAR * abs(shown):
                         keys = f'{table} = {address}, type = "{name}"'
-                        keys += f', order = "{order}"' * name.endswith("32")
-                        yield keys + f", scale = {scale:g}" * (scale != 1)
+                        if name.endswith("32"):
+                            keys += f', order = "{order}"'
+                        yield keys if scale == 1 else f"{keys}, scale = {scale:g}"

@@ -50,7 +50,9 @@ def site_text(
         if profile in MAPS:
             simulator += f" & rigmon-sim serve --tcp 5021 --map {profile}"
         elif not indicator:
-            raise InputError(f"the simulator cannot stand in for {profile}: add --indicator URL")
+            raise InputError(
+                f"the simulator has no register map for {profile}: add --indicator URL"
+            )
         indicator = indicator or _SIMULATED_TRANSMITTER
     elif indicator:
         raise InputError("--indicator needs --format or --profile: rigmon probe URL can tell which")

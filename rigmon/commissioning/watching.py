@@ -121,7 +121,10 @@ class Watching:
             if found := registers.readings(words, signal.address).get(signal.type):
                 wide = signal.type.endswith("32")
                 shown = " ".join(f"{int(words[signal.address + at]):04X}" for at in range(1 + wide))
-                each = (f"{order} " * wide + registers.figure(raw) for order, raw in found.items())
+                each = (
+                    (f"{order} " if wide else "") + registers.figure(raw)
+                    for order, raw in found.items()
+                )
                 yield f"{table} {signal.address}: {shown}, as {signal.type} {'  '.join(each)}"
             if signal.status and not math.isnan(word := words[signal.status.address]):
                 bits = ", ".join(str(bit) for bit in range(16) if int(word) >> bit & 1) or "none"

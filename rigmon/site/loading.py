@@ -64,7 +64,7 @@ def _syntax_fix(text: str, message: str) -> str:
         if rest and not rest[0].isprintable():
             name = unicodedata.name(rest[0], "control character").lower()
             return f"there is an unseen {name} there: remove it, or type a plain space"
-    return 'text and quantities go in straight quotes, as in "10 t", and each key stands once'
+    return 'text and quantities go in straight quotes, as in "10 t", and each key appears once'
 
 
 def _read_profile(path: Path) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def _checked(
         found = (each for each in error.errors() if each["loc"][:2] not in skipped)
         mistakes = [*mistakes, *((_dotted(each["loc"]), each["msg"]) for each in found)]
     if mistakes:
-        count = f"{len(mistakes)} mistake{'s' * (len(mistakes) > 1)}"
+        count = f"{len(mistakes)} mistake{'s' if len(mistakes) > 1 else ''}"
         lines = (f"  {key}: {text}" for key, text in mistakes)
         raise InputError("\n".join([f"{path} has {count}:", *lines]))
     return checked

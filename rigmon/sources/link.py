@@ -52,8 +52,9 @@ class Reporter:
         health = self.health
         health.reads += 1
         if not health.up:
-            log.info("device %s is answering%s", self.device, " again" * self._down)
-            health.reconnects += self._down and health.reads > 1
+            log.info("device %s is answering%s", self.device, " again" if self._down else "")
+            if self._down and health.reads > 1:
+                health.reconnects += 1
             health.up, self._down = True, False
         self._deliver(values)
 

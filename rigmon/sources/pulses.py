@@ -30,9 +30,9 @@ class PulseSpeed:
         """The speed in rpm; None for a first count, which shows none yet."""
         before, elapsed_s = self._count, now_s - self._read_at_s
         self._count, self._read_at_s = count, now_s
-        if count != count or before != before or elapsed_s > max_gap_s:
+        if math.isnan(count) or math.isnan(before) or elapsed_s > max_gap_s:
             self._changes.clear()
-            return count if count != count else None
+            return count if math.isnan(count) else None
         wrap = 2**32 if self._is_wide or max(abs(count), abs(before)) >= 2**16 else 2**16
         step = (count - before + wrap // 2) % wrap - wrap // 2
         if abs(step) > _MOST_TURNS_PER_S * self._per_turn * (elapsed_s + _LATE_S):

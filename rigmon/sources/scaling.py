@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Callable
 from contextlib import suppress
-from math import inf, isfinite
+from math import inf, isfinite, isnan
 
 from rigmon.readings import OVER_RANGE, Unknown
 from rigmon.site.inputs.signals import Signal
@@ -19,7 +19,9 @@ _LEAST_MA, _OVER_RANGE_MA, _FAILED_MA = 3.8, 20.4, 21.0
 
 def sentinels(signal: Signal) -> frozenset[float]:
     """The raw values that are no reading. A counter passes through every value."""
-    found: set[float] = {*signal.sentinels, *_NO_VALUE.get(signal.type, ()) * (not signal.pulses)}
+    found: set[float] = set(signal.sentinels)
+    if not signal.pulses:
+        found.update(_NO_VALUE.get(signal.type, ()))
     for raw in signal.sentinels:
         if bounds := signal.raw_range:
             # 0x8000 and -32768 are the same bits.
@@ -62,7 +64,7 @@ def from_kg(name: str, signal: Signal) -> Convert:
     factor = signal.own_unit.factor if signal.own_unit else 1.0
     if signal.sentinels:
         convert = from_raw(name, signal)
-        return lambda kg: convert(round(kg / factor, 9)) if kg == kg else kg
+        return lambda kg: kg if isnan(kg) else convert(round(kg / factor, 9))
     gain, shift = signal.line
     gain /= factor
-    return lambda kg: kg * gain + shift if kg == kg else kg
+    return lambda kg: kg if isnan(kg) else kg * gain + shift

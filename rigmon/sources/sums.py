@@ -16,12 +16,12 @@ class Sum:
     def of(self, loads_kg: Sequence[float]) -> float:
         """Over range outranks unknown: that one cell is enough to show an overload."""
         total_kg = sum(loads_kg)
-        if total_kg == total_kg:
+        if total_kg == total_kg:  # Not NaN. Faster than math.isnan, and this runs for each row.
             return self._convert(total_kg)
         if any(each is OVER_RANGE for each in loads_kg):
             return OVER_RANGE
         for cell, load_kg in zip(self.cells, loads_kg, strict=True):
-            if load_kg != load_kg:
+            if math.isnan(load_kg):
                 return Unknown(f"{cell}: {getattr(load_kg, 'reason', 'it has no value')}")
         return Unknown("its cells' readings are implausible")  # infinities of both signs
 

@@ -42,8 +42,9 @@ def _stresses(shaft: Shaft, loads: ShaftLoads) -> _Stresses:
     found = {"fa": axial_pa, "fb": bending_pa, "fq": shear_pa}
     given |= {name: Figure(stress_pa, "Pa") for name, stress_pa in found.items()}
     inputs: dict[str, Figure | str] = {name: each for name, each in given.items() if each.value}
-    formula = "fa = F/A, " * bool(loads.axial) + "fb = M/Z, fq = T/(2·Z)"
-    formula += f" + {peak:.3g}·V/A" * bool(loads.shear)
+    formula = ("fa = F/A, " if loads.axial else "") + "fb = M/Z, fq = T/(2·Z)"
+    if loads.shear:
+        formula += f" + {peak:.3g}·V/A"
     return _Stresses(axial_pa, bending_pa, shear_pa, inputs, formula)
 
 
@@ -71,6 +72,7 @@ def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
     kind = max(kinds, key=lambda each: kinds[each][0] / stresses.strength_share(each, case))
     demand_pa, demand = kinds[kind]
     allowed_pa = stresses.permissible_stress_pa(kind, case, duty.group, shaft.ultimate_strength)
+    strength = "G·Us" if case <= 2 else "Us"
     if case <= 2:
         inputs |= {"group": duty.group, "G": Figure(stresses.duty_factor(duty.group))}
     return Check(
@@ -78,7 +80,7 @@ def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
         f"{name} shaft in case {case}",
         demand_pa / allowed_pa,
         f"{STANDARD}, 7.1",
-        f"{formula}; {demand} ≤ {stresses.strength_share(kind, case):g}·{'G·' * (case <= 2)}Us",
+        f"{formula}; {demand} ≤ {stresses.strength_share(kind, case):g}·{strength}",
         inputs | {"worst kind of stress": kind},
         Figure(demand_pa, "Pa"),
         Figure(allowed_pa, "Pa"),
@@ -136,7 +138,9 @@ def _rate_shaft(duty: Duty, name: str, shaft: Shaft) -> Findings:
     # Out of service, nothing acts on a vertical motion (clause 5.3.4).
     cases = (2, 4) if isinstance(duty.mechanism, Hoist) else (2, 3, 4)
     missing = [f"case{case}" for case in cases if case not in shaft.cases]
-    if missing := missing + ["fatigue"] * (not shaft.fatigue):
+    if not shaft.fatigue:
+        missing.append("fatigue")
+    if missing:
         yield Gap(f"the {name} shaft has no {', '.join(missing)}")
 
 
@@ -176,5 +180,5 @@ def rate_drives(duty: Duty) -> Findings:
         yield from _rate_shaft(duty, name, shaft)
     for name, gear in units.items():
         yield _rate_gear(duty, name, gear)
-    if missing := ["shaft"] * (not shafts) + ["gear"] * (not units):
+    if missing := [kind for kind, given in (("shaft", shafts), ("gear", units)) if not given]:
         yield Gap(f"no {' or '.join(missing)} is described")

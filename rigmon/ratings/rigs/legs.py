@@ -45,7 +45,7 @@ def _lug_of(rig: Rig, shackle: Shackle) -> Lug | BeamLug | None:
 def fit_unchecked(name: str, shackle: Shackle) -> Iterator[str]:
     wanted = [key for key in ("at", "pin", "jaw", "length", "eye") if not getattr(shackle, key)]
     if wanted:
-        yield f"the fit of shackle {name} to its lug, for want of {', '.join(wanted)}"
+        yield f"the fit of shackle {name} to its lug, which needs {', '.join(wanted)}"
 
 
 def fit_checks(rig_id: str, rig: Rig, name: str, shackle: Shackle) -> Iterator[Check]:

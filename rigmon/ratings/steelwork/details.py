@@ -35,9 +35,9 @@ def detail_checks(name: str, detail: Detail, lowest_c: float | None) -> Iterator
 
 def detail_unchecked(detail: Detail, lowest_c: float | None) -> Iterator[str]:
     if not detail.rated_cycle_pa:
-        yield "its design stresses, for want of stress_empty and stress_rated"
+        yield "its design stresses, which need stress_empty and stress_rated"
     elif not detail.design:
-        yield "its permissible fatigue stress, for want of a design group"
+        yield "its permissible fatigue stress, which needs a design group"
     yield from rules.brittle_unchecked(detail.toughness, lowest_c)
 
 

@@ -180,4 +180,4 @@ def joint_unchecked(joint: AnyJoint) -> Iterator[str]:
     if isinstance(joint, FrictionBolts) and any(f.tension for f in joint.cases.given.values()):
         yield "its bolts in tension, unless they are also described as tension_bolts"
     if isinstance(joint, TensionBolts) and not (joint.fatigue_amplitude and joint.cases.working):
-        yield "fatigue, for want of fatigue_amplitude and case I"
+        yield "fatigue, which needs fatigue_amplitude and case I"

@@ -141,13 +141,13 @@ def member_unchecked(member: Member, lowest_c: float | None) -> Iterator[str]:
     yield from rules.cases_unchecked(member.cases.given)
     is_shaped = member.column or member.plate or member.cylinder
     if not is_shaped and any(at.edges_pa[0] < 0 for at in given):
-        yield "crippling and buckling, for want of column, plate or cylinder"
+        yield "crippling and buckling, which need column, plate or cylinder"
     if (member.plate or member.cylinder) and any(at.transverse < 0 for at in given):
         yield "buckling under transverse compression, which A-3.4 does not cover"
     if member.cylinder and any(at.shear for at in given):
         yield "buckling in shear, which A-3.4 does not cover for a cylinder"
     if member.cylinder and _can_buckle(member) and not member.cylinder.rings:
-        yield "its ring stiffeners, for want of cylinder.rings"
+        yield "its ring stiffeners, which need cylinder.rings"
     if not member.fatigue:
         yield rules.NO_FATIGUE
     yield from rules.brittle_unchecked(member.toughness, lowest_c)

@@ -10,7 +10,7 @@ from rigmon.standards.fem1001 import brittle, elastic, fatigue
 from rigmon.standards.fem1001.elastic import Steel
 
 Inputs = dict[str, Figure | str]
-NO_FATIGUE = "fatigue, for want of its cycles"
+NO_FATIGUE = "fatigue, which needs its cycles"
 
 
 def metres(length_m: float) -> Figure:
@@ -56,10 +56,11 @@ def fatigue_check(
     check: Checker, id: str, group: str, notch: str, steel: Steel, cycle_pa: tuple[float, float]
 ) -> Check:
     extreme_pa, kappa = fatigue.extreme_and_kappa(*cycle_pa)
+    factor = "1.2 · " if extreme_pa < 0 else ""
     if kappa <= 0:
         formula = "σw · 5/(3 − 2κ)" if extreme_pa >= 0 else "σw · 2/(1 − κ)"
     else:
-        formula = "1.2 · " * (extreme_pa < 0) + "σ0 / (1 − (1 − σ0/σ₊₁)·κ), σ0 = 5/3 · σw"
+        formula = f"{factor}σ0 / (1 − (1 − σ0/σ₊₁)·κ), σ0 = 5/3 · σw"
     inputs: Inputs = {
         "group": group,
         "notch case": notch,
@@ -69,7 +70,7 @@ def fatigue_check(
         "σ₊₁": pa(fatigue.static_limit_pa(steel.ultimate_pa)),
     }
     allowed = pa(fatigue.normal_pa(group, notch, steel, *cycle_pa))
-    formula = f"|σmax| ≤ {formula}, and at most {'1.2 · ' * (extreme_pa < 0)}σ₊₁"
+    formula = f"|σmax| ≤ {formula}, and at most {factor}σ₊₁"
     return check(id, "A-3.6", formula, pa(abs(extreme_pa)), allowed, inputs)
 
 
@@ -105,10 +106,10 @@ def brittle_check(
 
 def brittle_unchecked(toughness: Toughness | None, lowest_c: float | None) -> Iterator[str]:
     if not toughness:
-        yield "brittle fracture, for want of toughness"
+        yield "brittle fracture, which needs toughness"
         return
     if lowest_c is None:
-        yield "brittle fracture below 0 °C, for want of the crane's lowest_temperature"
+        yield "brittle fracture below 0 °C, which needs the crane's lowest_temperature"
     if toughness.quality == 1 and toughness.thickness > brittle.THICKEST_NON_KILLED_M:
         yield "that its steel is killed, as group 1 must be above 6 mm (3.1.4)"
     if toughness.welds != "none" and toughness.thickness > brittle.THICKEST_WELDED_M:
@@ -153,4 +154,4 @@ def fatigue_checks(check: Checker, cycles: Fatigue, steel: Steel, in_weld: bool)
 
 def cases_unchecked(given: Container[str]) -> Iterator[str]:
     if left := [case for case in elastic.CASES if case not in given]:
-        yield f"case{'s' * (len(left) > 1)} {' and '.join(left)} of loading"
+        yield f"case{'s' if len(left) > 1 else ''} {' and '.join(left)} of loading"

@@ -30,7 +30,9 @@ class Status(Section):
     fault: Bits = []
 
     def value_mistakes(self) -> Iterator[Mistake]:
-        bits = [*self.over_range, *self.fault, *[self.negative] * (self.negative is not None)]
+        bits = [*self.over_range, *self.fault]
+        if self.negative is not None:
+            bits.append(self.negative)
         if not bits:
             yield "", "names no bit: add negative, over_range or fault"
         if len(set(bits)) < len(bits):

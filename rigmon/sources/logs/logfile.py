@@ -43,6 +43,7 @@ class Column(NamedTuple):
 
     def in_base_units(self, values: list[float]) -> list[float]:
         factor, shift, convert = self.factor, self.shift, self.convert
+        # `each == each` is false for NaN, and is faster than math.isnan in these hot loops.
         if convert:
             return [convert(each) if each == each else each for each in values]
         if factor != 1 or shift:
@@ -195,7 +196,8 @@ class LogFile:
         with self._errors_with_path():
             first = next(self._batches(unread), Batch([], [[]]))
             read = Times(self._site.timezone, order).read
-            times_s = [t for t in read(first.lines, first.cells[0], unread).tolist() if t == t]
+            all_s = read(first.lines, first.cells[0], unread).tolist()
+            times_s = [time_s for time_s in all_s if not math.isnan(time_s)]
         steps = [b - a for a, b in itertools.pairwise(times_s)]
         self._is_reversed = sum(step < 0 for step in steps) > sum(step > 0 for step in steps)
         self.first_s = median(times_s[:3]) if times_s else math.inf
@@ -247,7 +249,7 @@ class LogFile:
         values = numbers.read(column.unit, is_switch, texts, lambda text: lines[cells.index(text)])
         if math.isnan(sum(values)):
             for line, at in zip(lines, places.tolist(), strict=True):
-                if values[at] != values[at] and values[at] is not OVER_RANGE:
+                if math.isnan(values[at]) and values[at] is not OVER_RANGE:
                     what = "is not a number" if (text := texts[at].strip()) else "is empty"
                     self.problems.add(line, f"where {name} {what}, so it is unknown", text)
         return as_values(column.in_base_units(values))[places]

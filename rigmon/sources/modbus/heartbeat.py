@@ -1,5 +1,7 @@
 """Catches a device that still answers, but with values that it no longer renews. No I/O."""
 
+import math
+
 from rigmon.site.inputs.devices import Heartbeat
 from rigmon.site.inputs.signals import Signal
 
@@ -20,10 +22,10 @@ class HeartbeatWatch:
 
     def trouble(self, now_s: float, beat: float) -> str:
         """Why the values that came with this beat cannot be trusted, or ""."""
-        if self._changed_at_s is None or (beat == beat and beat != self._beat):
+        if self._changed_at_s is None or (not math.isnan(beat) and beat != self._beat):
             self._beat, self._changed_at_s = beat, now_s
         if now_s - self._changed_at_s <= self._within_s:
             return ""
-        if beat != beat:
+        if math.isnan(beat):
             return f"its heartbeat cannot be read: {getattr(beat, 'reason', '')}"
         return f"its heartbeat has not changed for {self._within_s:g} s, so its values are frozen"

@@ -114,7 +114,8 @@ class ModbusLink:
         unit.misses += 1
         if unit.misses == 1 and unit.reporter.health.up:
             unit.reporter.faulted(cause)
-            unit.due = now + min(unit.poll_s, FIRST_RETRY_S) * isinstance(error, _RetryLaterError)
+            is_busy = isinstance(error, _RetryLaterError)
+            unit.due = now + (min(unit.poll_s, FIRST_RETRY_S) if is_busy else 0.0)
         else:
             # On a shared line each try costs the others a timeout and as much silence again.
             share_s = 4 * unit.timeout_s if len(self._units) > 1 else 0.0

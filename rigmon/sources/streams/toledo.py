@@ -32,7 +32,7 @@ class Toledo(Parser):
 
     def __init__(self, device: Device) -> None:
         super().__init__(device)
-        self.splitter = Shapes(_SHAPE + b"." * device.checksum, _LONGEST_FRAME)
+        self.splitter = Shapes(_SHAPE + b"." if device.checksum else _SHAPE, _LONGEST_FRAME)
         self._suspect_frames = 0
 
     def decode(self, frame: bytes) -> float:
