@@ -19,8 +19,8 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# About 35 minutes, on an otherwise idle machine. `make bench BENCH=replay` runs one.
-BENCH ?= live replay week bridge pages web survival
+# About 45 minutes, on an otherwise idle machine. `make bench BENCH=replay` runs one.
+BENCH ?= live replay week bridge pages web survival release
 bench: $(READY) servers
 	@set -e; for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 

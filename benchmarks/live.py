@@ -32,10 +32,10 @@ class Bench:
     def __init__(self, folder: Path, broker: Mosquitto, devices: list[Device], core: int) -> None:
         self.folder, self.broker, self.devices, self._core = folder, broker, devices, core
 
-    def rigmon(self, cranes: int, poll_s: float) -> list[object]:
+    def rigmon(self, cranes: int, poll_s: float, command: list[str] = COMMAND) -> list[object]:
         folder = self.folder / f"site-{time.monotonic_ns()}"
         site = site_for(folder, self.broker.url, self.devices[:cranes], f"{poll_s:.6f} s")
-        return [*COMMAND, "run", site]
+        return [*command, "run", site]
 
     def bare_loop(self, cranes: int, poll_s: float) -> list[object]:
         ports = [each.port for each in self.devices[:cranes]]
@@ -157,11 +157,17 @@ async def delay(bench: Bench) -> None:
         )
 
 
-async def main(names: list[str]) -> None:
+@asynccontextmanager
+async def set_up(devices: int) -> AsyncIterator[Bench]:
     core = meters.spare_core()
     with tempfile.TemporaryDirectory() as folder, Mosquitto(folder) as broker:
-        bench = Bench(Path(folder), broker, await start_devices(400), core)
+        bench = Bench(Path(folder), broker, await start_devices(devices), core)
         gc.freeze()
+        yield bench
+
+
+async def main(names: list[str]) -> None:
+    async with set_up(400) as bench:
         for part in (cpu, scale, delay):
             if part.__name__ in names or not names:
                 await part(bench)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
 
@@ -72,15 +72,34 @@ def german(log: Path) -> Path:
     )
 
 
-def main(folder: Path) -> None:
-    def logged_for(name: str, hours: int) -> Path:
-        write_log(scenario(name), path := folder / f"{name}-{hours}.csv", until_s=hours * HOUR_S)
-        return path
+def logged_for(folder: Path, name: str, hours: int) -> Path:
+    write_log(scenario(name), path := folder / f"{name}-{hours}.csv", until_s=hours * HOUR_S)
+    return path
 
+
+def usual_logs(folder: Path) -> dict[str, Path]:
+    return {
+        "A working day": logged_for(folder, "shifts", 24),
+        "Work without a break": logged_for(folder, "demo", 6),
+    }
+
+
+def site_with_detail(folder: Path) -> Path:
+    (path := folder / "site.toml").write_text(GANTRY.read_text() + GANTRY_DETAIL)
+    return path
+
+
+def measure_apart(
+    site: Path, log: Path, python: Sequence[str] = (sys.executable,)
+) -> dict[str, float]:
+    """In a process of its own, so that its peak memory is its own."""
+    command = [*python, "-m", "benchmarks.replay", site, log]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def main(folder: Path) -> None:
     def run(words: str, log: Path, site: Path = GANTRY) -> dict[str, float]:
-        # In a process of its own, so that its peak memory is its own.
-        command = [sys.executable, "-m", "benchmarks.replay", site, log]
-        got = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        got = measure_apart(site, log)
         rows = sum(1 for _ in log.open()) - 1
         print(
             f"{words}: {rows:,} rows in {got['replay_s']:.2f} s, "
@@ -88,14 +107,13 @@ def main(folder: Path) -> None:
         )
         return got
 
-    (with_detail := folder / "site.toml").write_text(GANTRY.read_text() + GANTRY_DETAIL)
-    day, nonstop = logged_for("shifts", 24), logged_for("demo", 6)
-    for words, log in (("A working day", day), ("Work without a break", nonstop)):
+    with_detail = site_with_detail(folder)
+    for words, log in usual_logs(folder).items():
         short = run(f"{words}, 5 columns", log)
         run(f"{words}, 15 columns", widened(log))
         run(f"{words}, saved in German", german(log))
         run(f"{words}, 5 columns, with fatigue", log, with_detail)
-    long = run("Ten times as long, 5 columns", logged_for("demo", 60))
+    long = run("Ten times as long, 5 columns", logged_for(folder, "demo", 60))
     print(f"Ten times the rows took {long['replay_s'] / short['replay_s']:.1f} times as long")
 
 
