@@ -14,7 +14,10 @@ _MOST_RPM = 3276.7  # what the speed register holds
 
 @dataclass(frozen=True)
 class Crane:
-    """Loads and limits are hook loads: all that hangs below the hook, the rig included."""
+    """The simulated crane's ratings, masses and speeds.
+
+    Loads and limits are hook loads: all that hangs below the hook, the rig included.
+    """
 
     rated_load_kg: float = 10_000.0
     dead_load_kg: float = 200.0
@@ -25,7 +28,7 @@ class Crane:
     # 130 kN / Zp 4.5 × 4 falls × 0.97 / g, less the dead load.
     line_limit_kg: float | None = 11_230.0
     hour_meter_h: float = 1_440.0
-    noise_share: float = 0.0004  # of rated load; the load cell never errs by more
+    noise_share: float = 0.0004  # of rated load; the load cell is never wrong by more
 
     def __post_init__(self) -> None:
         for field in fields(self):

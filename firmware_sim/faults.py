@@ -13,7 +13,7 @@ class Kind(NamedTuple):
     summary: str
     value: float | None = None  # the default; None if it takes none
     most: float = math.inf
-    on_reads: bool = True  # it strikes requests, so it can be held to an address or a number
+    on_reads: bool = True  # it affects single requests, so `address` and `times` can limit it
 
 
 KINDS = {
@@ -42,7 +42,11 @@ _WIRE_KINDS = ("half-open", "unplugged", "clock-step")
 
 @dataclass(frozen=True, eq=False)
 class Fault:
-    """It lasts from `at_s` of the scenario for `for_s`, or until it has struck `times` requests."""
+    """One injected fault.
+
+    It starts at `at_s` of the scenario. It lasts for `for_s`, or until it has affected `times`
+    requests.
+    """
 
     kind: str
     value: float | None = None
@@ -78,7 +82,7 @@ class Faults:
 
     def __init__(self, now_s: Callable[[], float], faults: Iterable[Fault] = ()) -> None:
         self._now_s = now_s
-        self.struck = dict.fromkeys(faults, 0)  # each one, with the requests that it has struck
+        self.struck = dict.fromkeys(faults, 0)  # each one, with the requests that it has affected
 
     def add(self, fault: Fault) -> Fault:
         self.struck[fault] = 0
@@ -102,7 +106,7 @@ class Faults:
         ]
 
     def strike(self, unit: int, addresses: range) -> dict[str, float]:
-        """The kind and value of each fault that strikes this request."""
+        """The kind and value of each fault that affects this request."""
         found = {}
         for fault in self.present(unit):
             if KINDS[fault.kind].on_reads and (fault.address is None or fault.address in addresses):

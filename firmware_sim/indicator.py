@@ -28,13 +28,16 @@ FORMATS = tuple(_FORMATS)
 
 @dataclass
 class Indicator:
-    """Its fields may be changed while it runs, as an operator would press its keys."""
+    """A simulated load indicator.
+
+    Its fields may be changed while it runs, as an operator would press its keys.
+    """
 
     format: str = "and-standard"
     tare_kg: float = 0.0
     capacity_kg: float = math.inf  # above this it is over its range
     checksum: bool = True  # Toledo's, which can be switched off
-    even_parity: bool = False  # seven bits and parity, as a port set to eight bits hears them
+    even_parity: bool = False  # seven bits and parity, as a port set to eight bits receives them
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS:

@@ -1,6 +1,6 @@
 """What each make of indicator sends for what it shows. No I/O.
 
-A format with no word for a failed load cell sends nothing, as its only other word means overload.
+A format with no status for a failed load cell sends nothing, as its only error means overload.
 """
 
 from datetime import datetime, timedelta
@@ -77,7 +77,7 @@ def lci_90i(shown: Display) -> str:
 
 
 def own_line(shown: Display) -> str:
-    """A line of no maker's, for a reader's pattern."""
+    """A line in an invented format, to be read with a `pattern`."""
     status = "FAIL" if shown.failed else "OVER" if shown.over else "GOOD"
     return f"{status};N={shown.net_kg:8.1f};T={shown.tare_kg:8.1f};kg\r\n"
 

@@ -1,4 +1,4 @@
-"""The register maps that the simulator can wear. No I/O."""
+"""The register maps that the simulator can serve. No I/O."""
 
 import math
 import struct

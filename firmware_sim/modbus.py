@@ -10,13 +10,13 @@ from firmware_sim.transports import HANG_UP, FramingError, Output
 
 # Gives a unit's present readings, or None if no such unit is on the bus.
 Bus = Callable[[int], Sample | None]
-# The kind and value of each fault that strikes a request.
+# The kind and value of each fault that affects a request.
 Struck = Mapping[str, float]
 
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE, _NO_SUCH_UNIT = 1, 2, 3, 11
 _MOST_PER_READ = {1: 2000, 2: 2000, 3: 125, 4: 125}
 _LONGEST_RTU_FRAME = 256
-# By function, an RTU request's length without its data, and where its byte count stands if it
+# By function, an RTU request's length without its data, and where its byte count is if it
 # has one. Modbus Application Protocol 1.1b3, 6.
 _REQUEST_BYTES = {
     **dict.fromkeys((1, 2, 3, 4, 5, 6, 8), 8),

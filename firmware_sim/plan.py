@@ -17,7 +17,7 @@ _MOST_BOUNCE = 0.5
 
 @dataclass(frozen=True)
 class Pause:
-    """The crane stands with an empty hook. If `blind`, its load cell has failed meanwhile."""
+    """The crane is idle with an empty hook. If `blind`, its load cell has failed meanwhile."""
 
     duration_s: float
     blind: bool = False
@@ -60,7 +60,7 @@ class Lift:
         return sum(move.duration_s for move in self.moves(Crane()))
 
     def check_is_clear(self, crane: Crane) -> None:
-        """Refuse a lift that a sound monitor could count in more than one way."""
+        """Refuse a lift that a correct monitor could count in more than one way."""
         error_kg = crane.noise_kg + 0.5  # readings are whole kilograms
         high_kg = self.load_kg * (1 + self.bounce) + error_kg
         low_kg = self.load_kg * (1 - self.bounce) - error_kg

@@ -62,7 +62,7 @@ class Playback:
         )
 
     def long_idle_ends_s(self) -> float:
-        """When the present move ends, if it is a long stand with an empty hook; otherwise 0."""
+        """When the present move ends, if it is a long pause with an empty hook; otherwise 0."""
         move = self._move
         idle = move.load == self._idle.load and not (move.hoisting or move.top_speed_rpm)
         long = move.duration_s >= _LONG_IDLE_S
@@ -99,7 +99,8 @@ def samples(
             yield playback.sample(index * step_ms / 1000)
             index += 1
             if stride > 1 and (wakes_s := playback.long_idle_ends_s()):
-                # Land just before work resumes, so that the first start is seen as a change.
+                # Take a sample just before work resumes, so that the first start is seen as a
+                # change.
                 last_idle = math.ceil(min(wakes_s * 1000 / step_ms - 1, last))
                 index = max(index, min(index - 1 + stride, last_idle))
 

@@ -28,7 +28,7 @@ class Simulator:
     for symlinks to ptys. None leaves a link out. Once entered, `urls` and `ports` hold the
     addresses under those same names. The stream carries the first crane's load.
 
-    With `hold`, the cranes stand idle until `start()`. After its scenario a crane stands idle.
+    With `hold`, the cranes are idle until `start()`. After its scenario a crane is idle.
     """
 
     def __init__(
@@ -94,7 +94,7 @@ class Simulator:
 
     @property
     def elapsed_s(self) -> float:
-        """Time since `start()`. It stands still once the simulator has closed."""
+        """Time since `start()`. It stops once the simulator has closed."""
         if self._started_s is None:
             return 0.0
         return (self._clock() if self._stopped_s is None else self._stopped_s) - self._started_s
@@ -173,7 +173,7 @@ class Simulator:
             self._links.popitem()[1].close()
 
     async def _keep_links(self) -> None:
-        """Send the stream, and bring on and end the faults of the wires."""
+        """Send the stream, and start and end the faults of the wires."""
         before: list[Fault] = []
         while True:
             present = self.faults.present()

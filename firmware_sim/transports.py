@@ -118,7 +118,7 @@ class TcpPort:
             peer.send(frame)
 
     def go_half_open(self) -> None:
-        """As after a gateway's restart that no peer was told of."""
+        """Make the open connections go silent, as when a gateway restarts without closing them."""
         for peer in self._peers:
             peer.is_dead = True
 
@@ -148,7 +148,7 @@ class Pty:
         asyncio.get_running_loop().add_reader(self._near, self._receive)
 
     def _make_link(self) -> None:
-        # A link to a pty is what a killed simulator leaves. Anything else is somebody's own.
+        # A link to a pty is what a killed simulator leaves. Anything else is a user's file.
         ptys = str(self._device).rstrip("0123456789")
         if self.link.is_symlink() and str(self.link.readlink()).rstrip("0123456789") == ptys:
             self.link.unlink()
@@ -167,7 +167,7 @@ class Pty:
     def send(self, frame: bytes) -> None:
         (unread,) = struct.unpack("i", fcntl.ioctl(self._far, termios.FIONREAD, bytes(4)))
         if unread > _MOST_UNREAD_BYTES:
-            # Drop the old and keep the new, or a late reader would be given the distant past.
+            # Drop the old and keep the new, or a late reader would get very old data.
             termios.tcflush(self._far, termios.TCIFLUSH)
         with contextlib.suppress(BlockingIOError):
             os.write(self._near, frame)

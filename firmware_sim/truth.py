@@ -31,6 +31,8 @@ class HoistTruth(MechanismTruth):
 
 @dataclass
 class Truth:
+    """What one crane really did, to compare with what a monitor counted."""
+
     scenario: str
     seed: int
     duration_s: float

@@ -2,4 +2,4 @@
 
 
 class InputError(Exception):
-    """Bad input. The message names the file, the key or row, the cause and the fix."""
+    """Bad input. The message names the file, the key or row, the cause and how to fix it."""

@@ -1,7 +1,7 @@
 """What sources hand to the monitor.
 
-A value is a float in the base unit of its kind (see `rigmon.site.quantities`); a switch is 0 or 1.
-An unknown value is a NaN, so it fails every comparison and can never pass for zero.
+A value is a float in the base unit of its kind (see `rigmon.site.parsing.quantities`); a switch is
+0 or 1. An unknown value is a NaN, so it fails every comparison and can never be mistaken for zero.
 """
 
 import math
@@ -36,7 +36,8 @@ Deliver = Callable[[Mapping[str, float]], None]
 
 
 Floats = NDArray[np.float64]
-# Floats; or objects if any is unknown, since which unknown it is says why.
+# An array of floats. If any value is unknown it is an array of objects, so that each Unknown keeps
+# its reason.
 Values = NDArray[Any]
 
 

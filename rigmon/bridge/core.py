@@ -49,6 +49,8 @@ def filters(division: Division) -> dict[str, int]:
 
 
 class Bridge:
+    """Subscribes to rigmon's topics, and writes the messages to InfluxDB."""
+
     def __init__(self, settings: Settings) -> None:
         self.health, self._settings = Health(), settings
         self._login, self._database = read_login(settings.mqtt), open_database(settings.influx)
@@ -115,7 +117,8 @@ class Bridge:
         try:
             lines = self._translator.lines(topic, payload)
         except Exception as error:
-            # Whatever it is, it would come again at each connect if it ended this one.
+            # Catch everything: if a message ended the connection, the broker would send it again
+            # after each reconnection.
             lines = []
             self.health.malformed += 1
             if len(self._new_malformed) < _MOST_MALFORMED_KEPT:
@@ -160,7 +163,7 @@ class Bridge:
         await asyncio.to_thread(self._replace_health_file, text)
 
     def _replace_health_file(self, text: str) -> None:
-        # A file that goes stale says enough.
+        # A failed write is ignored: the file's age shows the problem.
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             (draft := self._folder / "health.new").write_text(text + "\n")

@@ -18,7 +18,9 @@ class Answer(NamedTuple):
 
 
 class Database(Protocol):
-    login_keys: str  # to name in a fix
+    """An InfluxDB server that takes writes in line protocol."""
+
+    login_keys: str  # the settings to name in an error message
     place_keys: str
 
     def write(self, body: bytes) -> Answer: ...
@@ -103,7 +105,7 @@ class _Version2:
         self._client: Any = InfluxDBClient(
             settings.url, self._token, timeout=int(TIMEOUT_S * 1000), ssl_context=tls
         )
-        # Its WriteApi does not tell the status, and a login page's 200 must not pass for stored.
+        # Its WriteApi does not tell the status, and a login page's 200 must not count as stored.
         self._service: Any = WriteService(self._client.api_client)  # type: ignore[no-untyped-call]
 
     def write(self, body: bytes) -> Answer:

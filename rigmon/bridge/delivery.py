@@ -25,7 +25,10 @@ class _RetryLaterError(Exception):
 
 
 class Delivery:
-    """`good_line` gives a line that no sound server rejects."""
+    """Writes batches to InfluxDB, backs off after a failure, and sets rejected lines aside.
+
+    `good_line` gives a line that no working server rejects.
+    """
 
     def __init__(self, database: Database, health: Health, good_line: Callable[[], bytes]) -> None:
         self._database, self._health, self._good_line = database, health, good_line
@@ -64,7 +67,7 @@ class Delivery:
     async def _write(self, lines: list[bytes]) -> Answer | None:
         """The refusal, if it may be the fault of a line."""
         answer = await asyncio.to_thread(self._database.write, b"\n".join(lines))
-        # Both APIs say stored by 204 alone. A 200, even an empty one, is from something else.
+        # In both APIs only 204 means stored. A 200, even an empty one, is from something else.
         if answer.status == 204:
             return None
         is_permanent = answer.status == 500 and any(
@@ -75,7 +78,11 @@ class Delivery:
         raise _RetryLaterError(answer)
 
     async def _find_rejected(self, lines: list[bytes], refusal: Answer) -> list[tuple[str, bytes]]:
-        """By halves, as servers differ in whether they stored the rest. A repeat adds no point."""
+        """Find the rejected lines by writing each half again.
+
+        Servers differ in whether they stored the other lines. Writing a line twice makes no
+        duplicate.
+        """
         if len(lines) == 1:
             return [(f"{refusal.status} {refusal.text}", lines[0])]
         rejected = []

@@ -1,11 +1,11 @@
-"""What a bridge tells of itself."""
+"""A bridge's health report."""
 
 from dataclasses import dataclass
 
 
 @dataclass
 class Health:
-    """The counts are since it started."""
+    """A bridge's state, and its counts since it started."""
 
     connected: bool = False  # and subscribed
     broker_trouble: str = ""

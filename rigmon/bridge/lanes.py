@@ -24,7 +24,7 @@ BATCH_BYTES = 2**20
 MOST_HELD_BYTES = 16 * 2**20  # in each lane
 GATHER_S = 0.25
 _DISK_RETRY_S = 1.0
-# What Python adds to a line, and to a message.
+# Python's memory overhead for a line, and for a message.
 _LINE_BYTES, _MESSAGE_BYTES = 48, 256
 
 _T = TypeVar("_T")
@@ -39,6 +39,8 @@ class Held(NamedTuple):
 
 
 class Lane:
+    """A queue of messages that wait for InfluxDB, taken in batches."""
+
     def __init__(self, delivery: Delivery, health: Health, aside: Aside) -> None:
         self._delivery, self._health, self._aside = delivery, health, aside
         self._queue: deque[Held] = deque()
@@ -141,7 +143,8 @@ class EventLane(Lane):
                 self._paused = None
 
     async def _store_or_spool(self, lines: list[bytes]) -> bool:
-        # A server that hangs must not slow the broker's queue, so `drain` finds out if it is back.
+        # A server that hangs must not slow the broker's queue. So while it is down, events go
+        # straight to disk, and only `drain` tries it again.
         is_down = self._health.influx_trouble and not self._health.disk_trouble
         if not lines or (not is_down and await self._delivery.store(lines, self._aside)):
             return True

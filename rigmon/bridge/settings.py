@@ -14,6 +14,8 @@ from rigmon.site.parsing.section import Section
 
 
 class Settings(Section):
+    """The tables that a bridge reads from its file."""
+
     data_dir: Annotated[FilePath, Field(default="data", validate_default=True)]
     mqtt: Annotated[Mqtt, Field(examples=['{ url = "mqtt://127.0.0.1:1883" }'])]
     influx: Annotated[

@@ -25,7 +25,10 @@ class SpoolError(Exception):
 
 
 class Spool:
-    """Every call waits for the disk, and may come from any thread."""
+    """A queue of lines in an SQLite file.
+
+    Every call waits for the disk, and may come from any thread.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
@@ -36,7 +39,7 @@ class Spool:
         self._done_seq = 0
 
     def count(self) -> None:
-        """Take up what an earlier run left."""
+        """Count the points that an earlier run left in the file."""
         if os.path.exists(self._path):  # noqa: PTH110 (Path.exists raises if it may not look)
             with self._opened() as database:
                 query = "SELECT total(points), min(time_s) FROM batches"
@@ -70,7 +73,7 @@ class Spool:
             self.points = max(self.points - points, 1) if first else 0
             self.oldest_s = first[0] if first else None
             # Deleting rows takes room for a journal, and deleting the file takes none.
-            # What is left behind is at worst written twice, which adds no point.
+            # What is left behind is at worst written twice, which makes no duplicate.
             with suppress(sqlite3.OperationalError, OSError):
                 if first:
                     database.execute("DELETE FROM batches WHERE seq <= ?", (last_seq,))
@@ -83,7 +86,7 @@ class Spool:
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 with closing(sqlite3.connect(self._path, isolation_level=None)) as database:
-                    # A commit must outlive a power cut: the broker is told to forget the message.
+                    # A commit must survive a power cut: the broker is told to forget the message.
                     database.execute("PRAGMA synchronous = EXTRA")
                     if not database.execute("SELECT 1 FROM sqlite_schema").fetchall():
                         self._done_seq = 0

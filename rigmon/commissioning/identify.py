@@ -13,7 +13,7 @@ from rigmon.sources.streams.weights import Damaged
 
 Keys = dict[str, str | int | bool]
 
-# What stands in for the keys that only the installer can know.
+# Placeholder values for the keys that only the installer can know.
 ASSUMED: Keys = {"unit": "kg", "decimals": 0}
 _FEWEST_FRAMES = 3
 _LEAST_SHARE = 0.6  # Toledo's frames with a checksum are half good when read without one.
@@ -78,7 +78,7 @@ def draft_pattern(lines: list[str]) -> Keys | None:
 
 
 def key_lines(keys: Keys) -> list[str]:
-    """As a site file has them."""
+    """The keys as lines of a site file."""
     note = "   # CHANGE to match the display: the frames do not say"
     return [
         f"{key} = {json.dumps(value)}{note if key in ASSUMED else ''}"

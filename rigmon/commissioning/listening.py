@@ -56,7 +56,7 @@ class Received:
         return {"frame": last_frame(self.data) or None, "looks_like": guess and guess.keys}
 
     def verdict(self, set_up: Device | None = None) -> Iterator[str]:
-        """Nothing, if it would only tell a device to stay as it is set up."""
+        """Advice on the format. There is none if the device is already set up for that format."""
         if guess := guess_format(self.data):
             guessed = guess.keys["format"], guess.keys.get("checksum", True)
             if set_up and guessed == (set_up.format, set_up.checksum):
@@ -83,7 +83,10 @@ class Received:
 
 
 class Listening:
-    """It sends nothing. On a serial port it tries other rates while the bytes make no sense."""
+    """Listens to an indicator that is not set up yet, to find its format.
+
+    It sends nothing. On a serial port it tries other rates while the bytes make no sense.
+    """
 
     def __init__(self, address: Address) -> None:
         self.settled = False

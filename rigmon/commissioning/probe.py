@@ -47,6 +47,8 @@ def from_file(path: Path) -> Salvage:
 
 
 class Probe:
+    """Opens the devices for `rigmon probe`, and reports what they send as text or JSON."""
+
     def __init__(self, found: Salvage, path: Path, only: str | None, survey: Survey) -> None:
         addresses = {name: device.url for name, device in found.site.devices.items()}
         addresses |= found.unread_streams
@@ -76,7 +78,7 @@ class Probe:
                 task.cancel()
 
     async def settle(self) -> None:
-        """Until each device has given its values, or the reason why not."""
+        """Wait until each device has given its values, or the reason why not."""
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(LONGEST_WAIT_S):
                 while True:
@@ -90,7 +92,7 @@ class Probe:
         return {"devices": devices, "mistakes": self._mistakes or None}
 
     def text(self) -> str:
-        # A device's bytes and a file's keys must not drive the terminal.
+        # A device's bytes and a file's keys must not send control codes to the terminal.
         return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", "\n".join(self._lines()))
 
     def _lines(self) -> Iterator[str]:

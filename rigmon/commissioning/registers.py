@@ -106,7 +106,7 @@ def matches(table: str, words: Words, shown: float) -> Iterator[str]:
         for name, orders in (found := readings(words, address)).items():
             for order, raw in orders.items():
                 if name.startswith("u") and raw == found[name[1:]][order]:
-                    continue  # The signed type has it, and survives a load below zero.
+                    continue  # The signed type has it, and also works for a load below zero.
                 scales = (1, 1000, 0.001) if name == "float32" else (1, 0.1, 0.01, 0.001, 10)
                 for scale in scales:
                     if abs(raw * scale - shown) <= _NEAR * abs(shown):

@@ -1,4 +1,4 @@
-"""As much of a site file as is right, for probing before the rest is."""
+"""The valid part of a site file, so that devices can be probed while the rest has mistakes."""
 
 import contextlib
 from pathlib import Path
@@ -40,7 +40,7 @@ def salvage(written: dict[str, Any], path: Path) -> Salvage:
 
 
 def _leave_out(document: dict[str, Any], lines: list[str]) -> bool:
-    """Remove each device, signal or other table that a line blames. False if none was."""
+    """Remove each device, signal or other table that an error line names. False if none was."""
     places = {line.partition(": ")[0] for line in lines}
     changed = "site" in places and document.get("site") != "probe"
     document["site"] = "probe"

@@ -110,7 +110,7 @@ def _profile_load(profile: str, path: Path) -> str:
 
 
 def write_new(path: Path, text: str) -> None:
-    """Whatever has this name stays as it is, even a link to nowhere."""
+    """Write a new file. Anything that has this name is never replaced, even a broken symlink."""
     try:
         file = path.open("x", encoding="utf-8")
     except FileExistsError:

@@ -33,7 +33,7 @@ def _span(signal: Signal) -> dict[str, range]:
 
 
 def _signals_by_device(site: Site, devices: list[str]) -> dict[str, dict[str, Signal]]:
-    """A sum stands under its first cell's device, if all its cells are being read."""
+    """A sum is listed under its first cell's device, if all its cells are being read."""
     found: dict[str, dict[str, Signal]] = {device: {} for device in devices}
     for name, signal in site.signals.items():
         sources = [site.signals[cell].device for cell in signal.sum or [name]]
@@ -43,6 +43,8 @@ def _signals_by_device(site: Site, devices: list[str]) -> dict[str, dict[str, Si
 
 
 class Watching:
+    """Reads the devices that are set up, and shows each signal with its raw registers."""
+
     def __init__(self, found: Salvage, path: Path, devices: list[str], survey: Survey) -> None:
         self._find = survey.find
         self._signals = _signals_by_device(found.site, devices)
@@ -72,7 +74,7 @@ class Watching:
                 self._received |= dict.fromkeys(link.health, received)
 
     def _raw_signals(self, device: str) -> dict[str, dict[str, Any]]:
-        """A plain word for each register that is shown. It joins the read that is made anyway."""
+        """A uint16 signal for each register shown. It is merged into the existing read."""
         added = {}
         for spans in (self._surveyed[device], *map(_span, self._signals[device].values())):
             for table, span in spans.items():

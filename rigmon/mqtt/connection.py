@@ -25,14 +25,14 @@ _T = TypeVar("_T")
 
 
 class BrokerError(Exception):
-    """The connection failed or ended. The message gives the cause in words."""
+    """The connection failed or ended. The message gives the cause."""
 
 
 class Connection(aiomqtt.Client):
-    """Used once: `open`, `watch`, `close`.
+    """One MQTT connection, used once: `open`, `watch`, `close`.
 
     aiomqtt publishes only from a task, takes time in proportion to the messages in flight, and
-    leaves its socket open when the broker is mute. This adds plain calls that write at once.
+    leaves its socket open when the broker is silent. This adds plain calls that write at once.
     """
 
     def __init__(
@@ -74,7 +74,7 @@ class Connection(aiomqtt.Client):
         except (aiomqtt.MqttError, ValueError) as error:
             raise BrokerError(_error_message(error)) from None
         if not self._client.socket():
-            # aiomqtt forgets a loss that comes on the heels of CONNACK.
+            # aiomqtt forgets a loss that comes just after CONNACK.
             raise BrokerError("the connection was lost")
 
     async def watch(self) -> None:
@@ -115,7 +115,7 @@ class Connection(aiomqtt.Client):
         """Close at once. Unless it is done gracefully, the broker publishes the will."""
         self._is_closed = True
         if self._is_connecting:
-            return  # the thread that dials still has the socket
+            return  # the thread that connects still has the socket
         if gracefully:
             self._client.disconnect()
             self._write()

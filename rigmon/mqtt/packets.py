@@ -16,6 +16,8 @@ class Publish(NamedTuple):
 
 
 class Splitter:
+    """Cuts the bytes from a broker into MQTT packets."""
+
     def __init__(self) -> None:
         self._rest = b""
         self._to_skip = 0

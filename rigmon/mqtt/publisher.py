@@ -23,7 +23,7 @@ from rigmon.site.outputs.mqtt import Broker, Mqtt
 
 _log = logging.getLogger(__name__)
 
-# Of states, and of events, in flight. An alarm shares the wire with no more than these.
+# The most states, and the most events, in flight at once. An alarm never waits behind more.
 WINDOW = 16
 _SHUTDOWN_S = 1.5
 _to_json = json.JSONEncoder(
@@ -42,7 +42,10 @@ def _encode(payload: Mapping[str, object]) -> bytes:
 
 
 class Publisher:
-    """Call it from the event loop's thread. Only `run` ever waits."""
+    """Publishes one site's messages, and sends its states again after each reconnection.
+
+    Call it from the event loop's thread. Only `run` ever waits.
+    """
 
     def __init__(self, settings: Mqtt, site_id: str, outbox: Outbox) -> None:
         self.health = BrokerHealth(broker=str(settings.brokers[0]))
@@ -105,7 +108,8 @@ class Publisher:
             self._unsaved.connection_lost(time.monotonic())
 
     async def _publish(self, connection: Connection) -> None:
-        # Counted, so that duty which keeps changing cannot put `online` off for ever.
+        # A fixed number of rounds, so that duty which keeps changing cannot delay `online` for
+        # ever.
         for _ in range(0, len(self._unsent), WINDOW):
             await self._send_some_states(connection)
         for topic in list(self._unsent):
@@ -162,7 +166,7 @@ class Publisher:
             for row in repeats or await self._outbox.next_rows(sent_seq, WINDOW):
                 topic = str(Topic(self._site, "event", row.crane))
                 acknowledged = connection.send(topic, row.payload.encode(), retain=False)
-                # A callback, so that what is acknowledged during the goodbye counts too.
+                # A callback, so that what is acknowledged during shutdown counts too.
                 acknowledged.add_done_callback(acknowledge_unbroken_run)
                 in_flight.append((row, acknowledged))
                 sent_seq = max(sent_seq, row.seq)
@@ -170,7 +174,10 @@ class Publisher:
                 await asyncio.wait([acknowledged for _, acknowledged in in_flight])
 
     async def _clear_leftovers(self, connection: Connection) -> None:
-        """What a lost connection leaves uncleared, the next one finds again."""
+        """Clear retained states that the site no longer has.
+
+        If the connection is lost first, the next one finds them again.
+        """
         make = partial(Connection, connection.broker, self._login, f"rigmon_survey-{self._site}")
         for name, topic in (await survey(make, self._site)).items():
             if topic not in self._states:

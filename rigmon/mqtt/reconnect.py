@@ -22,6 +22,8 @@ _C = TypeVar("_C", bound=Connection)
 
 @dataclass
 class BrokerHealth:
+    """The state of the connection to the broker, for the health report."""
+
     connected: bool = False
     broker: str = ""  # the one in use, or the last one tried
     last_error: str = ""  # empty while connected
@@ -35,7 +37,7 @@ async def stay_connected(
     use: Callable[[_C], Awaitable[None]],
     health: BrokerHealth,
 ) -> None:
-    """Go round the brokers for ever. `use` has each connection until it raises BrokerError."""
+    """Try each broker in turn, for ever. `use` has each connection until it raises BrokerError."""
     pause_s = FIRST_PAUSE_S
     logged: dict[Broker, str] = {}
     while True:

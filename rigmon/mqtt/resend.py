@@ -1,4 +1,4 @@
-"""Publishing a ledger's events again, beside the service and unnoticed by it."""
+"""Publishing a ledger's events again, without disturbing a running service."""
 
 import asyncio
 import itertools

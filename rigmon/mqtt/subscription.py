@@ -21,8 +21,9 @@ Take = Callable[["Subscription", str, bytes, int], None]
 
 
 class Subscription(Connection):
-    """paho would hold a packet of up to 256 MB whole, and make four system calls for each one.
+    """A connection that receives messages, and acknowledges them only when told to.
 
+    paho would hold a packet of up to 256 MB whole, and make four system calls for each one.
     So the messages are read here, and paho is fed the other packets.
     """
 

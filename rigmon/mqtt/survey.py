@@ -10,7 +10,7 @@ from rigmon.mqtt import topics
 from rigmon.mqtt.connection import BrokerError, Connection
 from rigmon.mqtt.topics import Topic
 
-# MQTT does not mark the last retained message, so a silence stands for it.
+# MQTT does not mark the last retained message, so this much silence is taken as the end.
 _QUIET_S = 1.0
 
 

@@ -1,6 +1,6 @@
 """Events that a broker has acknowledged, but may not have saved.
 
-PUBACK promises no disk: Mosquitto saves at intervals, and forgets the rest if it is killed.
+PUBACK does not mean saved: Mosquitto saves at intervals, and forgets the rest if it is killed.
 """
 
 from collections import OrderedDict
@@ -18,6 +18,8 @@ class _Sent:
 
 
 class Unsaved:
+    """Keeps recently acknowledged events, to send them again after a lost connection."""
+
     def __init__(self) -> None:
         self._sent: OrderedDict[int, _Sent] = OrderedDict()
 

@@ -49,7 +49,7 @@ class Part:
     def ratio(self, load_kg: float) -> float:
         """NaN for an unknown load."""
         demand_kg = max(load_kg, 0.0, -self.preload_kg) + self.preload_kg
-        # A part that is hopelessly weak can have its capacity rounded away beside its preload.
+        # For an extremely weak part, capacity + preload can round to zero.
         return demand_kg / (self.capacity_kg + self.preload_kg or 1e-12)
 
     def load_at(self, ratio: float) -> float:

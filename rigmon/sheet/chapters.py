@@ -17,7 +17,7 @@ from rigmon.site.cranes import Crane, Hoist, Travel
 from rigmon.site.parsing.quantities import show_number
 from rigmon.site.rigs.rig import Rig
 
-# They say how a mechanism is watched, and have no part in its rating.
+# These keys say how a mechanism is monitored, and have no part in its rating.
 _LIVE_KEYS = {
     "load",
     "running",
@@ -55,6 +55,8 @@ class Table(NamedTuple):
 
 @dataclass
 class Chapter:
+    """The part of the sheet about one mechanism, structure or rig."""
+
     title: str
     basis: str
     given: dict[str, dict[str, str]]  # the site file's values, by table and key

@@ -8,6 +8,8 @@ Point = tuple[float, float]
 
 
 class Drawing:
+    """Collects shapes, labels and dimensions, and renders them as SVG."""
+
     def __init__(self, title: str, width: float, height: float) -> None:
         self.title, self._size = title, (width, height)
         self._shapes: list[Markup] = []

@@ -66,7 +66,7 @@ def show_ratio(check: Check) -> str:
 
 
 def rig_load_unit(site: Site, rig_id: str) -> Unit:
-    """That of a hoist that carries the rig, or else of any hoist, or else the rig's own."""
+    """The load unit of a hoist that carries the rig, or else of any hoist, or else the rig's."""
     hoists = [hoist for crane in site.cranes.values() for hoist in crane.hoists.values()]
     loads = [hoist.rated_load for hoist in sorted(hoists, key=lambda hoist: hoist.rig != rig_id)]
     rig = site.rigs[rig_id]
@@ -81,7 +81,10 @@ def _is_customary(unit: Unit) -> bool:
 
 
 class Units:
-    """Shows a worked figure in the unit of the written value, of its kind, that is most like it."""
+    """Shows calculated figures in the user's units.
+
+    Each takes the unit of the most similar value of its kind in the site file.
+    """
 
     def __init__(self, described: Any) -> None:
         values = (value for _, value in written_values(described))

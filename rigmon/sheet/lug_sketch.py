@@ -31,7 +31,7 @@ def sketch_lug(title: str, lug: Lug | BeamLug) -> Drawing:
     sketch = Drawing(title, 680, 268)
     weld, half_m = lug.weld, lug.side + lug.hole / 2
     weld_m = weld.size if weld else 0.0
-    # A beam's lug may stand on a longer foot, whose middle is to one side of the hole.
+    # A beam's lug may have a longer base, whose middle is to one side of the hole.
     foot_m, offset_m = half_m, 0.0
     if isinstance(lug, BeamLug) and lug.weld.length:
         foot_m, offset_m = lug.weld.length / 2, -lug.offset

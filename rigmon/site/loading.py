@@ -30,7 +30,7 @@ S = TypeVar("S", bound=Section)
 
 
 def read_toml(path: Path, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
-    """A TOML file as editors save it."""
+    """Read a TOML file, with any byte order mark or line ending."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -56,7 +56,7 @@ def read_toml(path: Path, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
 
 
 def _syntax_fix(text: str, message: str) -> str:
-    """What is pasted from a web page can look right and still be refused."""
+    """How to fix a syntax error. Text pasted from a web page can look right and be invalid."""
     if place := re.search(r"at line (\d+), column (\d+)\)$", message):
         rest = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :]
         if rest.startswith("```"):

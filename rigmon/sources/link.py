@@ -15,6 +15,8 @@ LAST_RETRY_S = 5.0
 
 @dataclass(slots=True)
 class DeviceHealth:
+    """One device's state and counters, for the health report."""
+
     up: bool = False
     reads: int = 0
     failures: int = 0
@@ -30,11 +32,11 @@ class Link(Protocol):
     health: Mapping[str, DeviceHealth]
 
     async def run(self) -> None:
-        """Read until cancelled. No fault of a device or a wire escapes."""
+        """Read until cancelled. A fault of a device or a connection never raises here."""
 
 
 def backoff_s(failures: int) -> float:
-    """The wait after so many failures in a row."""
+    """The wait after this number of failures in a row."""
     return min(LAST_RETRY_S, FIRST_RETRY_S * 2.0 ** min(failures - 1, 16))
 
 

@@ -28,7 +28,7 @@ _Step = PulseSpeed | LiveSum
 def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Link]:
     """The links for those of these signals that have a device. It opens nothing.
 
-    A sum brings its cells with it, and they are delivered too.
+    The load cells of a summed signal are read and delivered too.
     """
     wanted: dict[str, dict[str, Signal]] = {}
     signals = site.with_cells(signals)
@@ -57,14 +57,17 @@ def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Li
 
 
 def _stagger(links: list[ModbusLink]) -> None:
-    """An alarm must not queue behind hundreds of replies. A few together save waking for each."""
+    """Spread the polls over the period, so that an alarm never waits behind hundreds of replies.
+
+    Links poll in small groups, which needs fewer wake-ups than one by one.
+    """
     groups = math.ceil(len(links) / POLLED_TOGETHER)
     for number, link in enumerate(links):
         link.phase, link.pacer = number % groups / groups, links[0].pacer
 
 
 def _steps(site: Site, signals: Iterable[str]) -> dict[str, list[_Step]]:
-    """By device, the work on its readings that takes more than one of them."""
+    """For each device, the steps that derive a value from several readings: speeds and sums."""
     steps: dict[str, list[_Step]] = {}
     for name in signals:
         signal = site.signals[name]
@@ -97,7 +100,7 @@ def _settings(device: Device) -> Hashable:
 
 
 def stale_after_s(site: Site, signals: Iterable[str] | None = None) -> dict[str, float]:
-    """How long a reading of each of these signals, or of the used ones, stands for the present."""
+    """How long a reading of each signal stays valid. The default is all signals in use."""
     names = site.used_signals if signals is None else signals
     parts = {name: site.signals[name].sum or [name] for name in names}
     devices = {name: site.signals[name].device for each in parts.values() for name in each}

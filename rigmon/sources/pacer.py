@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 
 class Pacer:
-    """Times are on the loop's clock."""
+    """Schedules polls on shared timers. Times are on the event loop's clock."""
 
     def __init__(self) -> None:
         self._waiting: dict[int, list[Callable[[], None]]] = {}
 
     def call_at(self, due_s: float, call: Callable[[], None]) -> None:
-        """`call` must not raise, or it would rob the others of their turn."""
+        """`call` must not raise, or the other calls on the same timer would be skipped."""
         if (others := self._waiting.get(due_ms := round(due_s * 1000))) is None:
             self._waiting[due_ms] = [call]
             asyncio.get_running_loop().call_at(due_s, self._wake, due_ms)

@@ -1,4 +1,4 @@
-"""A wheel's speed from a counter of its pulses. No I/O. The rules are ours."""
+"""A wheel's speed from a counter of its pulses. No I/O. The rules are rigmon's own."""
 
 import itertools
 import math
@@ -11,13 +11,16 @@ from rigmon.site.inputs.signals import Signal
 _MOST_TURNS_PER_S = 10.0
 # A controller may bring its counter up to date less often than it is polled.
 _LATE_S = 0.25
-# The wheel has stopped when a pulse is so many times later than the recent ones.
+# The wheel has stopped when the gap since the last pulse is this many times the longest recent gap.
 _OVERDUE = 3.0
 _JUMPED = Unknown("its counter jumped")
 
 
 class PulseSpeed:
-    """Times whole pulses over at least the window, so a slow pulse train gives a steady speed."""
+    """Turns the readings of a pulse counter into a speed in rpm.
+
+    It times whole pulses over at least the window, so a slow pulse train gives a steady speed.
+    """
 
     def __init__(self, name: str, signal: Signal) -> None:
         assert signal.pulses
@@ -40,7 +43,8 @@ class PulseSpeed:
             return _JUMPED
         if step:
             if not self._changes:
-                # The first pulse only starts the timing, so a wheel that rocks on one is still.
+                # The first pulse only starts the timing, so a wheel that rocks across one pulse
+                # counts as stopped.
                 self._changes.append((now_s - elapsed_s, self._total + math.copysign(1, step)))
             self._total += step
             self._changes.append((now_s, self._total))

@@ -23,7 +23,10 @@ _STAMP = "%Y%m%dT%H%M%S.%fZ"
 
 
 class Recorder:
-    """`record` never touches the disk. A thread writes a file for each run and each day."""
+    """Writes live readings to CSV logs, with a file for each run and each day.
+
+    A thread does the writing, so `record` never waits for the disk.
+    """
 
     def __init__(self, site: Site, folder: Path, keep_days: int | None = None) -> None:
         try:
@@ -81,7 +84,8 @@ class Recorder:
         ):
             self._open_file(wall_s)
             self._day, self._offset_s = day, wall_s - now_s
-        # Replay takes a long step for a gap, so rows go on while any slow signal is still fresh.
+        # Replay treats a long time between rows as a gap. So a row is written each second while any
+        # slowly polled signal is still valid.
         while now_s - self._last_s > 1.5 and any(
             cell and until_s > self._last_s + 1 for cell, until_s in self._cells.values()
         ):

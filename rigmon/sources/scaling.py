@@ -1,4 +1,7 @@
-"""From a raw reading to a signal's value. Devices and logs share these rules, which are ours."""
+"""From a raw reading to a signal's value.
+
+Devices and logs share these rules, which are rigmon's own, not a standard's.
+"""
 
 import struct
 from collections.abc import Callable
@@ -18,7 +21,10 @@ _LEAST_MA, _OVER_RANGE_MA, _FAILED_MA = 3.8, 20.4, 21.0
 
 
 def sentinels(signal: Signal) -> frozenset[float]:
-    """The raw values that are no reading. A counter passes through every value."""
+    """The raw values that mean "no reading".
+
+    A pulse counter gets no default ones, since it passes through every value.
+    """
     found: set[float] = set(signal.sentinels)
     if not signal.pulses:
         found.update(_NO_VALUE.get(signal.type, ()))

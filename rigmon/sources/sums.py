@@ -9,12 +9,14 @@ from rigmon.sources.scaling import from_kg
 
 
 class Sum:
+    """Adds the readings of several load cells into one load."""
+
     def __init__(self, name: str, signal: Signal) -> None:
         self.name, self.cells = name, signal.sum
         self._convert = from_kg(name, signal)
 
     def of(self, loads_kg: Sequence[float]) -> float:
-        """Over range outranks unknown: that one cell is enough to show an overload."""
+        """Over range has priority over unknown: one such cell is enough to show an overload."""
         total_kg = sum(loads_kg)
         if total_kg == total_kg:  # Not NaN. Faster than math.isnan, and this runs for each row.
             return self._convert(total_kg)
@@ -27,7 +29,7 @@ class Sum:
 
 
 class LiveSum(Sum):
-    """Its cells may be on different devices, so each is held until it goes stale."""
+    """A sum of live cells. They may be on different devices, so each is kept until it is stale."""
 
     def __init__(self, name: str, signal: Signal, stale_after_s: Mapping[str, float]) -> None:
         super().__init__(name, signal)
@@ -39,7 +41,7 @@ class LiveSum(Sum):
         fresh = [cell for cell in self.cells if cell in values]
         for cell in fresh:
             self._held[cell] = values[cell], now_s + self._stale_after_s[cell]
-        # At the start, a cell that is still to be read is no fault.
+        # At the start, a cell that is still to be read is not a fault.
         if fresh and (
             len(self._held) == len(self.cells) or any(math.isnan(values[cell]) for cell in fresh)
         ):

@@ -15,10 +15,12 @@ CONNECT_TIMEOUT_S = 3.0
 
 
 class WireError(Exception):
-    """The cause, in words for people."""
+    """The socket or port failed. The message gives the cause."""
 
 
 class Wire(Protocol):
+    """An open socket or serial port."""
+
     def write(self, data: bytes, /) -> None: ...
 
     def close(self) -> None:

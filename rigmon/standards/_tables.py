@@ -8,12 +8,13 @@ from typing import TypeVar
 Key = TypeVar("Key")
 Cell = TypeVar("Cell")
 
-# Converting units or summing moves a figure by far less, and must not move it past an edge.
+# A tolerance, so that the much smaller rounding errors from converting units or summing never move
+# a figure past the edge of a row.
 ROUNDING = 1e-9
 
 
 def look_up(table: Mapping[Key, Cell], **named: Key) -> Cell:
-    """The cell for one key, which is refused by its name if the table lacks it.
+    """The cell for one key, or an error that names the input if the table lacks that key.
 
     >>> look_up({"M3": 14, "M4": 16}, group="M9")
     Traceback (most recent call last):

@@ -41,7 +41,9 @@ def _classes(use: float, limits: tuple[float, ...], cubic_mean: float, letters: 
 
 
 def mechanism_classes(running_h: float, km_cubic: float) -> Classes:
-    """By hours in motion and the cubic mean of the load over them. Ours: above 1 it stays L4.
+    """By hours in motion and the cubic mean of the load over them.
+
+    rigmon's own rule, not a standard's: above 1 it stays L4.
 
     >>> mechanism_classes(12_500, 0.25)
     Classes(utilisation='T6', loading='L2', group='M6')
@@ -50,7 +52,9 @@ def mechanism_classes(running_h: float, km_cubic: float) -> Classes:
 
 
 def crane_classes(cycles: float, kp_cubic: float) -> Classes:
-    """By working cycles and the cubic mean of their loads. Ours: above 1 it stays Q4.
+    """By working cycles and the cubic mean of their loads.
+
+    rigmon's own rule, not a standard's: above 1 it stays Q4.
 
     >>> crane_classes(500_000, 0.3)
     Classes(utilisation='U5', loading='Q3', group='A6')

@@ -1,4 +1,7 @@
-"""A mechanism's shafts and gears. Ours: case 1 loads are in proportion to all that is moved."""
+"""A mechanism's shafts and gears.
+
+rigmon's own rule, not a standard's: case 1 loads are in proportion to all that is moved.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,7 +14,10 @@ from rigmon.standards.bs2573 import classification, fatigue, gears, stresses
 
 
 class _Stresses(NamedTuple):
-    """Nominal stresses. Ours: the peaks of torsional and transverse shear are added."""
+    """Nominal stresses.
+
+    rigmon's own rule, not a standard's: the peaks of torsional and transverse shear are added.
+    """
 
     axial_pa: float  # a magnitude
     bending_pa: float
@@ -88,7 +94,11 @@ def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
 
 
 def _fatigue(duty: Duty, name: str, shaft: Shaft, detail: ShaftFatigue) -> Check:
-    """Ours: an axial stress counts as bending, and the ratio is the root of the clause's sum."""
+    """A shaft's fatigue check.
+
+    rigmon's own rule, not a standard's: an axial stress counts as bending, and the ratio is the
+    root of the clause's sum.
+    """
     axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft)
     hoisting = isinstance(duty.mechanism, Hoist)
     cycles = detail.cycles * duty.wear_factor

@@ -14,14 +14,16 @@ STANDARD = "BS 2573-2"
 
 
 class Finding(NamedTuple):
+    """One check of a mechanism, with the part to monitor live if it has one."""
+
     check: Check  # its id does not hold the mechanism's
     part: Part | None = None  # how it is judged live, if it is linear in the hook load
     by_group: bool = True
-    derated_kg: float = 0.0  # for one with no part: the hook load that its failure leaves
+    derated_kg: float = 0.0  # with no part: the hook load still allowed if the check fails
 
 
 class Gap(NamedTuple):
-    """Something that could not be checked. It has an id if the group is to blame."""
+    """Something that could not be checked. It has an id if the group is the cause."""
 
     words: str
     id: str = ""
@@ -45,7 +47,7 @@ def needs(what: str, needed: float, fitted: Quantity) -> str:
 
 @dataclass(frozen=True)
 class Duty:
-    """A mechanism at a group."""
+    """A mechanism, with the group and the loads to rate it for."""
 
     mechanism: Hoist | Travel
     group: str
@@ -67,7 +69,10 @@ class Duty:
 
     @property
     def wear_factor(self) -> int:
-        """Ours: how many times its design use it sees. Each group of Table 3 doubles the use."""
+        """Its actual use over its design use.
+
+        rigmon's own rule, not a standard's: each group of Table 3 doubles the use.
+        """
         steps = GROUPS.index(self.group) - GROUPS.index(self.mechanism.design.group)
         return 1 << max(steps, 0)
 
@@ -76,13 +81,13 @@ class Duty:
         return (self.rated_load + preload_kg) * share - preload_kg
 
     def advise(self, check: Check, shortfall: str, limit_kg: float = 0.0) -> Check:
-        """The check, with its mends if it fails. Derating is one only if it leaves a load."""
+        """The check, with advice if it fails. Derating is advised only if a useful load remains."""
         if check.passed:
             return check
         fix = "fit that"
         if limit_kg >= self.rated_load / 100:
             unit = self.rated_load.unit
-            # As few figures as give away 2 % at most: 8.9 t, but 11.9 t.
+            # The fewest digits that lose at most 2 % in rounding: 8.9 t, but 11.9 t.
             digits = 2 if f"{unit.from_base(limit_kg):e}" >= "5" else 3
             fix += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
         return replace(check, advice=f"the {shortfall}; {fix}")

@@ -1,4 +1,7 @@
-"""A hoist's hook. Ours: it is derated by the hoist's group, which stands for the crane's."""
+"""A hoist's hook.
+
+rigmon's own rule, not a standard's: it is derated by the hoist's group, in place of the crane's.
+"""
 
 from contextlib import suppress
 from dataclasses import replace

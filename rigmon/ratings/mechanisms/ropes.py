@@ -120,14 +120,16 @@ def _rate_winding(
         Figure(needed_m, "m"),
         Figure(fitted, "m"),
     )
-    # do shrinks with the root of the load, but only as far as the rope's own size lets it.
+    # The theoretical diameter d₀ falls with the square root of the load, but the diameter that
+    # sizes the drum never falls below d/1.25.
     allowed_m = fitted / coefficient
     limit_kg = duty.hook_load_at(math.pow(allowed_m / theoretical_m, 2), line.preload_kg)
     derating_helps = allowed_m >= ropes.winding_rope_diameter_m(0.0, rope.diameter)
     shortfall = f"{label} {needs('a diameter', needed_m, fitted)}"
     check = duty.advise(check, shortfall, limit_kg if derating_helps else 0.0)
     yield Finding(check, derated_kg=0.0 if check.passed else max(limit_kg, 1.0))
-    # Our reading is more lenient than the clause's letter, so a pass that rests on it says so.
+    # rigmon's reading allows more than the clause's exact words, so a pass that depends on it is
+    # reported.
     strict_m = ropes.least_winding_diameter_m(component, group, rope.diameter)
     if check.passed and sizing_m != theoretical_m and strict_m > fitted * (1 + 1e-9):
         yield Gap(

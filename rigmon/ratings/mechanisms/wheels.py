@@ -1,4 +1,7 @@
-"""A travel's most loaded wheel. Ours: its load is linear in the hook load that is carried."""
+"""A travel's most loaded wheel.
+
+rigmon's own rule, not a standard's: its load is linear in the hook load that is carried.
+"""
 
 import math
 from dataclasses import dataclass

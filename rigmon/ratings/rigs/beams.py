@@ -25,7 +25,11 @@ def pulls_on(beam: Beam, side: str) -> list[Pull]:
 
 
 def _strut(beam: Beam, name: str, forces: Forces, bending_pa: float) -> Iterator[Limit]:
-    """Ours: the slings squeeze the beam, and in a true spreader nothing else governs."""
+    """The beam as a strut.
+
+    rigmon's own rule, not a standard's: the slings compress the beam, and in a true spreader
+    nothing else governs.
+    """
     section = beam.compound
     cuts = [cut for cut in forces.cuts() if cut.compression > _NEGLIGIBLE]
     if not cuts:
@@ -107,7 +111,8 @@ def beam_limits(beam: Beam) -> Iterator[Limit]:
 def _weld_per_hook(lug: BeamLug, length_m: float, pull: Pull) -> float:
     if not lug.weld.length:
         return lugs.weld_demand_n_per_m(length_m, pull.up, pull.along, 0.0)
-    # Step 12: the weld must also stand a straight pull, which the hole's offset does not suit.
+    # Step 12: the weld must also carry a straight pull, in which nothing balances the moment from
+    # the hole's offset.
     return max(
         lugs.weld_demand_n_per_m(
             length_m, pull.up, along, pull.up * lug.offset - along * lug.height

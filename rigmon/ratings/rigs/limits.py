@@ -54,7 +54,7 @@ def eye_inputs(eye: Eye) -> dict[str, Figure | str]:
 
 def geometry_checks(rig_id: str, lug_id: str, eye: Eye) -> list[Check]:
     sizes_m = eye.thickness, eye.hole, eye.pin, eye.side, eye.end, eye.height
-    # The rules ask nothing of the steel.
+    # These rules do not depend on the steel, so any strength will do.
     rules_m = lugs.geometry_rules_m(lugs.Plate(*sizes_m, yield_pa=1.0, ultimate_pa=1.0))
     return [
         size_check(

@@ -24,6 +24,8 @@ class Mode:
 
 @dataclass(frozen=True)
 class RigRating:
+    """The result of rating one rig: its failure modes, checks and allowed loads."""
+
     modes: list[Mode] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
@@ -41,7 +43,7 @@ class RigRating:
 
 
 class _Piece(NamedTuple):
-    """What has an alarm of its own."""
+    """A piece of a rig that has its own alarm."""
 
     alarm: str
     limits: Sequence[Limit]

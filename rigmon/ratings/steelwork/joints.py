@@ -52,7 +52,10 @@ def _weld(check: Checker, weld: Weld) -> Iterator[Check]:
 
 
 def _in_shear(check: Checker, joint: Rivets) -> Iterator[Check]:
-    """Rivets and fitted bolts. Ours: bearing is judged by the weaker of fastener and plate."""
+    """Rivets and fitted bolts.
+
+    rigmon's own rule, not a standard's: bearing is judged by the weaker of fastener and plate.
+    """
     own, planes = joint.fastener_steel, joint.planes
     shear_m2, wall_m2 = planes * _disc_m2(joint.diameter), joint.diameter * joint.bearing_thickness
     sizes: Inputs = {"d": metres(joint.diameter), "t": metres(joint.bearing_thickness)}
@@ -103,7 +106,8 @@ def _in_friction(check: Checker, joint: FrictionBolts) -> Iterator[Check]:
     clamping_n = joint.preload or most_n
     friction = friction_bolts.friction_coefficient(joint.steel, joint.surface)
     for case, forces in joint.cases.given.items():
-        # As the clamping force that is needed, since a joint that is pulled open allows no shear.
+        # Checked as the clamping force that is needed, since a joint that is pulled open allows no
+        # shear.
         grip = friction_bolts.transmissible_n(1.0, friction, joint.planes, case)
         inputs: Inputs = {
             "case": case,
@@ -146,7 +150,8 @@ def _in_tension(check: Checker, joint: TensionBolts) -> Iterator[Check]:
     for case, forces in joint.cases.given.items():
         load = pa(forces.tension / root_m2)
         inputs: Inputs = {**bolt, "case": case, "F/Sb": load, "δb": Figure(share)}
-        # As a stress in the bolt, since one that tightening has yielded allows no load at all.
+        # Checked as a stress in the bolt, since a bolt that yields in tightening allows no load at
+        # all.
         added_pa = joint.surface_factor * elastic.safety_coefficient(case) * share * load.value
         demand = pa(tension_bolts.tightening_stress_pa(tightest_pa + added_pa, torsion_pa))
         formula = "√((Ω·σp + κ·κ'·δb·F/Sb)² + 3τb²) ≤ σE"

@@ -26,7 +26,11 @@ def _elastic(check: Checker, steel: Steel, case: str, at: MemberStresses) -> Che
 def _crippling(
     check: Checker, steel: Steel, column: Column, case: str, at: MemberStresses
 ) -> Check:
-    """Ours: above Fe360 a steel takes Fe510's ω, and no more than Fe510's σa."""
+    """A column's check.
+
+    rigmon's own rule, not a standard's: above Fe360 a steel takes Fe510's ω, and no more than
+    Fe510's σa.
+    """
     table = "Fe360" if steel.elastic_pa <= FE360.elastic_pa else "Fe510"
     slenderness = max(column.slenderness, crippling.LEAST_SLENDERNESS)
     omega = crippling.omega(slenderness, table, column.section)
@@ -47,7 +51,11 @@ def _crippling(
 
 
 def _reduced_pa(critical_pa: float, steel: Steel) -> float:
-    """Ours: a steel short of Fe510 takes Fe360's table, scaled down if it is weaker still."""
+    """The reduced critical stress.
+
+    rigmon's own rule, not a standard's: a steel weaker than Fe510 takes Fe360's table, scaled down
+    if it is weaker still.
+    """
     if steel.is_as_strong_as(FE510):
         return buckling.reduced_pa(critical_pa, "Fe510")
     scale = min(steel.elastic_pa / FE360.elastic_pa, 1.0)
@@ -61,7 +69,7 @@ def _plate(
     stress_pa, shear_pa = max(-near_pa, 0.0), abs(at.shear)
     if not (stress_pa or shear_pa):
         return
-    # Ours: shear alone takes the greatest safety coefficient.
+    # rigmon's own rule, not a standard's: shear alone takes the greatest safety coefficient.
     psi = max(far_pa / near_pa, -1.0) if stress_pa else 1.0
     aspect, euler_pa = plate.length / plate.width, buckling.euler_pa(plate.thickness, plate.width)
     k_stress = buckling.compression_coefficient(aspect, psi)

@@ -75,7 +75,11 @@ def fatigue_check(
 
 
 def own_points(toughness: Toughness, steel: Steel, dead_pa: float) -> tuple[float, float]:
-    """ZA and ZB. Ours: a plate under 5 mm counts as 5 mm, and compression as no stress."""
+    """ZA and ZB.
+
+    rigmon's own rule, not a standard's: a plate under 5 mm counts as 5 mm, and compression as no
+    stress.
+    """
     dead_pa = dead_pa if toughness.dead_stress is None else toughness.dead_stress
     thickness_m = min(max(toughness.thickness, brittle.THINNEST_M), brittle.THICKEST_M)
     return (

@@ -23,7 +23,7 @@ def structure_checks(crane: Crane) -> list[Check]:
 
 
 def structure_unchecked(crane: Crane) -> list[str]:
-    """What is described too little to check. Each line starts with a key of the crane."""
+    """What lacks the data to be checked. Each line starts with a key of the crane."""
     lowest_c = crane.lowest_temperature
     wants = {
         **{f"details.{name}": detail_unchecked(d, lowest_c) for name, d in crane.details.items()},

@@ -37,7 +37,7 @@ class Address:
 
 
 def _likely_urls(written: object) -> str:
-    """A bare port or host does not tell what is spoken on it, so both kinds are offered."""
+    """A bare port or host does not tell its protocol, so both kinds are offered."""
     text = written.strip() if isinstance(written, str) else ""
     if re.fullmatch(r"/[\w/.:-]{1,200}", text):
         modbus, stream = (f"{scheme}://{text}?baud=9600" for scheme in ("modbus-rtu", "serial"))
@@ -96,6 +96,8 @@ class ModbusOptions(Section):
 
 
 class Device(StreamOptions, ModbusOptions):
+    """One `[devices.ID]` table: a Modbus unit, or an indicator that sends a stream."""
+
     url: Annotated[
         Address, PlainValidator(parse_address), Field(examples=['"modbus-tcp://192.0.2.10:502"'])
     ]
@@ -107,12 +109,12 @@ class Device(StreamOptions, ModbusOptions):
 
     @property
     def stale_after_s(self) -> float:
-        """How long a reading may stand for the present."""
+        """How long a reading stays valid."""
         return float(self.stale_after or max(2.0, 2 * (self.poll + self.timeout)))
 
     @property
     def frozen_after_s(self) -> float:
-        """How long its heartbeat may stand still."""
+        """How long its heartbeat may stay unchanged."""
         return float((self.heartbeat and self.heartbeat.within) or self.stale_after_s)
 
     @classmethod

@@ -1,6 +1,7 @@
 """The `pattern` that a user writes for an indicator's line, such as `ST,GS,{gross:8}{unit}`.
 
-It is no regular expression, and what it compiles to never backtracks: no line can stall an alarm.
+It is not a regular expression. It compiles to one that never backtracks, so no line can delay an
+alarm.
 """
 
 import re
@@ -14,7 +15,7 @@ _BRACES = re.compile(r"\{([^{}]*)\}")
 
 
 def compile_pattern(written: object) -> re.Pattern[bytes]:
-    """A group for each field, named but for `skip`. Raises ValueError with the fix."""
+    """A group for each field, named except for `skip`. Raises ValueError with the fix."""
     if not isinstance(written, str) or not 0 < len(written) <= _LONGEST_PATTERN:
         raise ValueError(f'must be 1 to {_LONGEST_PATTERN} characters, such as "GS,{{gross:8}}kg"')
     if re.search(r"[^\t -~]", written):

@@ -1,6 +1,6 @@
 """Profiles: a kind of Modbus device's register map, as a data file.
 
-A profile only lends keys to the tables of a site file, so it can say nothing that they cannot.
+A profile only fills in keys of a site file's tables, so a site file can do all that it does.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -37,6 +37,8 @@ class ProfileField(Signal):
 
 
 class Profile(ModbusOptions):
+    """One profile file: a kind of device's options, and its named fields."""
+
     fields: Annotated[
         dict[Id, ProfileField], Field(min_length=1, examples=["{ gross = { holding = 7 } }"])
     ]
@@ -62,7 +64,7 @@ def profile_path(written: object, folder: Path) -> Path:
 def with_profiles(
     document: Table, folder: Path, read: Callable[[Path], Table]
 ) -> tuple[Table, list[Mistake], set[str]]:
-    """The document with its profiles written out, the mistakes, and the signals that they spoil.
+    """The document with its profiles written out, the mistakes, and the signals they affect.
 
     `read` gives a checked profile's own document, or raises InputError.
     """

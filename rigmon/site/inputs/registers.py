@@ -22,7 +22,7 @@ Bits = Annotated[list[Bit], OneOrMore, Field(max_length=16)]
 
 
 class Status(Section):
-    """A word that qualifies a value. It lies in the same table, and comes in the same reply."""
+    """A value's status register. It lies in the same table, and comes in the same reply."""
 
     address: Annotated[WireAddress, Field(examples=["6"])]
     negative: Bit | None = None
@@ -40,6 +40,8 @@ class Status(Section):
 
 
 class Place(Section):
+    """The address, type and byte order of a value in a Modbus device."""
+
     holding: WireAddress | None = None
     input: WireAddress | None = None
     coil: WireAddress | None = None

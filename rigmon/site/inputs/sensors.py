@@ -12,7 +12,7 @@ from rigmon.site.parsing.section import Mistake, Section
 
 KINDS = (q.LOAD, q.DURATION, q.ROTATION, q.SPEED, q.STRESS, q.TEMPERATURE, q.SHARE)
 
-# A raw reading, and the true value that it stands for.
+# A raw reading, and the true value that it means.
 Point = tuple[float, Quantity]
 
 
@@ -69,7 +69,10 @@ class Loop(Section):
 
 
 class DeadEnd(Section):
-    """The cell feels one fall of the rope, and so a share of the hook load and the hook block."""
+    """A load cell at the rope's dead end.
+
+    It measures one fall of the rope, and so a share of the hook load and the hook block.
+    """
 
     falls: Annotated[int, Field(ge=1, le=100, examples=["4"])]
     dead_load: LoadOrZero = default("0 kg", q.LOAD)

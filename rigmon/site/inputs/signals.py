@@ -23,7 +23,7 @@ from rigmon.site.parsing.section import Mistake
 
 _RPM = Unit("rpm", q.ROTATION, 1.0)
 _SENSOR_KEYS = ("sentinels", "calibration", "loop", "dead_end", "pulses")
-# Each key, with those that cannot stand beside it.
+# Each key, with those that cannot be used with it.
 _CLASHES = {
     "calibration": ("scale", "offset", "bit"),
     "loop": ("scale", "offset", "bit", "field", "sum"),
@@ -35,6 +35,8 @@ _CLASHES = {
 
 
 class Signal(Place):
+    """One entry of `[signals]`: where a value is read, and how it is scaled."""
+
     device: Annotated[str, entry_of("devices")] | None = None
     field: Annotated[str, choice(*FIELDS)] | None = None
     column: Text | None = None

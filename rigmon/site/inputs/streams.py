@@ -58,6 +58,8 @@ def _check_mark(text: str) -> str:
 
 
 class StreamOptions(Section):
+    """The keys of a device that say how to read its text frames."""
+
     format: Annotated[str, choice(*FORMATS, also=_OTHER_NAMES)] | None = None
     unit: Annotated[q.Unit, unit_of(q.LOAD)] | None = None
     decimals: Annotated[int, Field(ge=0, le=5)] | None = None

@@ -16,6 +16,8 @@ Group = Annotated[
 
 
 class Design(Section):
+    """The duty that a mechanism was designed for: its classes or its group."""
+
     utilisation: Annotated[str, choice(*bs.SERVICE_LIFE_H)] | None = None
     loading: Annotated[str, choice(*bs.NOMINAL_SPECTRUM_FACTOR)] | None = None
     stated_group: Annotated[Group | None, Field(alias="group")] = None
@@ -27,12 +29,19 @@ class Design(Section):
 
     @property
     def km_cubic(self) -> float:
-        """Ours: a bare group stands for L2, the row where its number is that of its T class."""
+        """The design's cubic mean.
+
+        rigmon's own rule, not a standard's: a group with no classes is taken as L2. In that row of
+        Table 3, the group has the same number as the T class.
+        """
         return bs.NOMINAL_SPECTRUM_FACTOR[self.loading or "L2"] ** 3
 
     @property
     def full_load_h(self) -> float:
-        """The life allowed. Ours: T9 has no upper end, so it is given its lower one."""
+        """The life allowed.
+
+        rigmon's own rule, not a standard's: T9 has no upper end, so it is given its lower one.
+        """
         if self.full_load_life:
             return self.full_load_life / 3600
         if self.utilisation and self.loading:

@@ -1,4 +1,4 @@
-"""`[alarms]` and `[lifts]`: our own thresholds and delays. A hoist can override each."""
+"""`[alarms]` and `[lifts]`: rigmon's own thresholds and delays. A hoist can override each."""
 
 from collections.abc import Iterator
 from typing import Annotated, Self
@@ -22,6 +22,8 @@ class Tuning(Section):
 
 
 class AlarmTuning(Tuning):
+    """`[alarms]`: the thresholds and delays of the alarms."""
+
     warning: Ratio = 0.90
     alarm: Ratio = 1.00
     critical: Ratio = 1.10
@@ -44,6 +46,8 @@ class AlarmTuning(Tuning):
 
 
 class LiftTuning(Tuning):
+    """`[lifts]`: the loads and delays at which a lift starts and ends."""
+
     start_above: Share = 0.02
     end_below: Share = 0.01
     start_hold: DurationOrZero = default("1 s", DURATION)

@@ -33,7 +33,7 @@ class Rail(Section):
 
 
 class Wheel(Section):
-    """The diameter may stand alone, to turn one kind of speed into the other."""
+    """A travel's wheel. Its diameter alone is enough to convert between rpm and linear speed."""
 
     diameter: Length
     ultimate_strength: Stress | None = None

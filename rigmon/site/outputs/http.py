@@ -53,6 +53,8 @@ class Token(Section):
 
 
 class Http(Section):
+    """`[http]`: where the server listens, and who may use it."""
+
     listen: Annotated[Listen, PlainValidator(_parse_listen)] = Listen("127.0.0.1", 8080)
     tokens: dict[Id, Token] = {}
     hosts: Annotated[list[Annotated[str, AfterValidator(_check_host_name)]], OneOrMore] = []
@@ -60,7 +62,7 @@ class Http(Section):
 
     @property
     def reads_are_open(self) -> bool:
-        """Unless it is said, on loopback alone."""
+        """Whether reads need no token. By default, only when listening on a loopback address."""
         if self.open_reads is not None:
             return self.open_reads
         address = ip_address(self.listen.host)

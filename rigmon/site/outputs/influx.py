@@ -34,6 +34,8 @@ def _read_url(written: object) -> str:
 
 
 class Influx(Section):
+    """`[influx]`: the server, the database or bucket, and the login."""
+
     url: Annotated[str, PlainValidator(_read_url), Field(examples=['"http://127.0.0.1:8086"'])]
     database: Text | None = None
     username: Text | None = None
@@ -68,6 +70,8 @@ class Influx(Section):
 
 
 class Bridge(Section):
+    """`[bridge]`: a bridge's name, and which messages it takes."""
+
     name: Id = "main"
     sites: Annotated[list[Id], OneOrMore] = []
     share: Id | None = None

@@ -32,6 +32,8 @@ def _parse_broker(url: object) -> Broker:
 
 
 class Mqtt(Section):
+    """`[mqtt]`: the brokers, the login and the certificates."""
+
     brokers: Annotated[
         list[Annotated[Broker, PlainValidator(_parse_broker)]],
         OneOrMore,

@@ -168,7 +168,7 @@ def entry_of(table: str) -> AfterValidator:
 
 
 def signal_of(*kinds: Kind | None) -> AfterValidator:
-    """Checks that a name is a signal of one of these kinds; None stands for a switch."""
+    """Checks that a name is a signal of one of these kinds; None means a switch."""
 
     def check(name: str, info: ValidationInfo) -> str:
         context = _context(info)

@@ -1,4 +1,4 @@
-"""Quantities as people write them, turned into base units at the edge."""
+"""Quantities as people write them, turned into base units as they are read."""
 
 import math
 import re
@@ -114,7 +114,7 @@ def show_number(value: float, digits: int = 3, *, down: bool = False) -> str:
         return "0"
     decimals = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 9)
     if down:
-        # The margin keeps a round figure that converting units left a hair short.
+        # The margin keeps a round figure that converting units made very slightly too small.
         value = math.floor(value * 10**decimals * (1 + 1e-9)) / 10**decimals
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text

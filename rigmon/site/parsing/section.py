@@ -30,7 +30,7 @@ _MESSAGES = {
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """The fix for a word that is not among the known ones."""
+    """A hint for an unknown word: the closest known one, or else the choices."""
     choices = sorted(known)
     by_lower = {choice.lower(): choice for choice in choices}
     if close := difflib.get_close_matches(word.lower()[:100], by_lower, n=1):
@@ -39,7 +39,7 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 def entries(table: Mapping[str, Any], key: str) -> dict[str, dict[str, Any]]:
-    """The tables under a key that is not yet checked. Whatever is no table counts as empty."""
+    """The tables under a key that is not yet checked. Anything but a table counts as empty."""
     found = table.get(key)
     named = found.items() if isinstance(found, dict) else ()
     return {name: entry if isinstance(entry, dict) else {} for name, entry in named}

@@ -112,6 +112,8 @@ class BeamLift(Section):
 
 
 class Beam(Steel):
+    """A lifting beam: its section, its lugs and the lifts that it is used for."""
+
     section: BeamSection
     plate: BeamPlate | None = None
     top_lugs: Places
@@ -130,7 +132,7 @@ class Beam(Steel):
         return sections.Section(*section.sizes_m, section.area, section.second_moment, *plate)
 
     def forces(self, lift: BeamLift) -> statics.Forces:
-        """For a hook load of 1. Raises ValueError if the beam cannot hang so."""
+        """For a hook load of 1. Raises ValueError if the beam cannot hang that way."""
         centroid_m = self.compound.centroid_m
         top = sorted(self.top_lugs), centroid_m + self.top.height
         bottom = sorted(lift.holes), max(self.section.depth - centroid_m + self.bottom.height, 0.0)
@@ -149,7 +151,8 @@ class Beam(Steel):
         found = statics.forces(
             upper_m, lower_m, centre_m, upper_arm_m, lower_arm_m, angle_rad, lift.tilt
         )
-        # Each crane weighs only its own end, so the lighter end stands for the most in all.
+        # Each crane weighs only its own end, so a reading at the lighter end means the largest
+        # total load.
         hook = min(each.whole for each in found.upper) if lift.tandem else 1.0
         upper, lower = (
             [each._replace(up=each.up / hook, along=each.along / hook) for each in pulls]

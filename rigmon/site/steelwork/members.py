@@ -116,6 +116,8 @@ class Cylinder(Section):
 
 
 class Member(Section):
+    """One part of the structure, with its design stresses in each case of loading."""
+
     steel: Steel
     cases: Annotated[Cases[MemberStresses], Field(examples=['{ I = { stress = "120 MPa" } }'])]
     column: Column | None = None

@@ -33,7 +33,7 @@ def _date_order(files: Sequence[LogFile]) -> str | None:
 
 
 class Logs:
-    """Some logs as one record. They may be named in any order."""
+    """Reads several log files as one record in time order. They may be given in any order."""
 
     def __init__(self, site: Site, paths: Sequence[Path]) -> None:
         self._files = files = [LogFile(site, path) for path in paths]
@@ -77,7 +77,7 @@ class Logs:
     def _speeds(self, counter: PulseSpeed, times_s: Floats, counts: Values) -> Values:
         rows = zip(times_s.tolist(), counts.tolist(), strict=True)
         speeds = [counter.take(time_s, count, self.max_gap_s) for time_s, count in rows]
-        # A first count holds until the next row, so the speed found there is its speed too.
+        # The first count gives no speed, so its row takes the speed found at the next row.
         pairs = itertools.pairwise([*speeds, None])
         found = (after if own is None else own for own, after in pairs)
         return as_values([_NO_SPEED if each is None else each for each in found])

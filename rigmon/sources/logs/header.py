@@ -10,7 +10,7 @@ from rigmon.site.parsing.quantities import Unit, parse_unit
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.DOTALL)
 _LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_,/]+in)?[\s_,/]+([^\s_,]+)", re.DOTALL)
 _LONGEST_NAME = 250
-# Heads a recording's empty last column. It says that the others are scaled already.
+# The heading of a recording's empty last column. It shows that the values are already scaled.
 RECORDED = "recorded by rigmon"
 
 

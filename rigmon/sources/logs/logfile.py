@@ -32,7 +32,7 @@ _SAMPLE_ROWS = 30
 
 
 class Column(NamedTuple):
-    """Base value = cell · factor + shift, unless it takes `convert` to judge the cell."""
+    """Base value = cell · factor + shift, or `convert(cell)` if the raw value needs checks."""
 
     place: int
     unit: Unit | None
@@ -52,6 +52,8 @@ class Column(NamedTuple):
 
 
 class LogFile:
+    """One log file: finds its columns, and reads its rows as times and values in base units."""
+
     def __init__(self, site: Site, path: Path) -> None:
         self._site, self.path = site, path
         self.problems = Problems(str(path))
@@ -92,7 +94,7 @@ class LogFile:
         return TextTable(self.path, self._score)
 
     def _score(self, row: Sequence[str]) -> int:
-        # A sample of the names is enough to know the header, and keeps a large site quick.
+        # A sample of the names is enough to recognise the header, and keeps a large site quick.
         names = itertools.islice(self._headings.items(), 0, None, len(self._headings) // 50 + 1)
         return sum(
             bool(places_of(heading, self._site.signals[name].own_unit, row))

@@ -26,7 +26,7 @@ _NUMBER = {
 }
 _LONGEST_CELL = 80
 
-# The first line on which a cell stands.
+# The first line on which a cell's text appears.
 LineOf = Callable[[str], int]
 
 
@@ -47,7 +47,7 @@ def _without_unit(text: str) -> tuple[str, str]:
 
 
 def decimal_mark(columns: Iterable[Sequence[str]]) -> str | None:
-    """The mark that the cells show. 1.234 and 1,234 show nothing."""
+    """The decimal mark that the cells use. 1.234 and 1,234 are ambiguous, so they do not count."""
     votes: Counter[str] = Counter()
     examples = {}
     for cells in columns:
@@ -92,7 +92,7 @@ class Numbers:
     def read(
         self, unit: Unit | None, is_switch: bool, cells: Sequence[str], line_of: LineOf
     ) -> list[float]:
-        """A cell that is no number comes out as NaN."""
+        """A cell that is not a number comes out as NaN."""
         joined = "\n".join(cells)
         mark = self._mark_for(cells, joined, line_of)
         if "_" not in joined and (mark == "." or "." not in joined):

@@ -20,6 +20,8 @@ class Problem:
 
 
 class Problems:
+    """Collects the rows of one file that could not be used, grouped by cause."""
+
     def __init__(self, file: str) -> None:
         self.file = file
         self.by_cause: dict[str, Problem] = {}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rigmon.readings import Floats, Values
 from rigmon.sources.logs.problems import Problems
 
-# How many rows ahead may show that a row's time leapt forward by mistake.
+# How many later rows are checked, to detect a row whose time jumped forward by mistake.
 _LOOKAHEAD = 20
 _MOST_IN_A_TICK = 10_000
 
@@ -42,7 +42,7 @@ def timed(rows: Rows) -> Rows:
 
 
 def spread(batches: Iterable[Rows], tick_s: float) -> Iterator[Rows]:
-    """For a clock coarser than the rows: those that share a time are spaced over its tick."""
+    """Space rows that share a timestamp evenly over `tick_s`, the resolution of the clock."""
 
     def spaced(rows: Rows) -> Rows:
         runs = ((t, len(list(run))) for t, run in itertools.groupby(rows.times_s.tolist()))
@@ -84,7 +84,7 @@ def _in_order(
             problems.add(line, "left out, with the time of the row before")
         elif time_s < last_s:
             problems.add(line, "left out, with a time that earlier rows have passed")
-        # Keeping one row that leapt ahead would cost all the rows that it leapt over.
+        # If a row that jumped ahead were kept, all the rows that it jumped over would be lost.
         elif ahead and min(ahead) < time_s and sum(last_s < each < time_s for each in ahead) > 1:
             problems.add(line, "left out, with a time ahead of the rows that follow")
         else:

@@ -1,4 +1,4 @@
-"""A column's cells as places in a text, so that a cell which repeats need never become a string."""
+"""A column's cells as offsets into a text, so that repeated cells need no string objects."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,14 +13,14 @@ _WORD = 8
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(_WORD + 1)], np.uint64)
 _LONGEST_COMPARED = 5 * _WORD
 _LONGEST_NUMBER = 19  # so that 64 bits hold it
-# Bytes wrap round, so what is left of any other character is above 9.
+# uint8 subtraction wraps round, so `code - _ZERO` is above 9 for any character but a digit.
 _ZERO = np.uint8(ord("0"))
-# Fewer rows are split sooner as strings.
+# With fewer rows than this, splitting plain strings is faster.
 _FEWEST_ROWS = 100
 
 
 class _Text:
-    """ASCII only, so that a character's place is its byte's."""
+    """ASCII only, so that a character's index is also its byte offset."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -31,6 +31,8 @@ class _Text:
 
 
 class Spans(Sequence[str]):
+    """One column's cells, held as start and end offsets into the text."""
+
     def __init__(self, source: _Text, starts: Places, ends: Places) -> None:
         self._source, self._starts, self._ends = source, starts, ends
 
@@ -52,7 +54,11 @@ class Spans(Sequence[str]):
         return iter([text[start:end] for start, end in places])
 
     def cut(self, first: int, last: int) -> tuple[Self, Self, Self] | None:
-        """So many first characters, the middle, and so many last. None if a cell is too short."""
+        """Split each cell into three parts.
+
+        They are its `first` characters, the middle, and its `last` characters. None if a cell is
+        too short.
+        """
         edges = self._starts, self._starts + first, self._ends - last, self._ends
         if (edges[1] > edges[2]).any():
             return None
@@ -60,7 +66,7 @@ class Spans(Sequence[str]):
         return head, middle, tail
 
     def joined(self, later: "Spans") -> Self | None:
-        """Each cell, a space and the next cell. None unless that one starts with a digit."""
+        """Join each cell to the next cell with a space. None unless that starts with a digit."""
         codes = self._source.codes
         if (later._starts != self._ends + 1).any() or (codes[later._starts] - _ZERO > 9).any():
             return None
@@ -69,7 +75,10 @@ class Spans(Sequence[str]):
         return type(self)(_Text(spaced.tobytes().decode()), self._starts, later._ends)
 
     def unsigned(self) -> NDArray[np.float64] | None:
-        """None unless each cell has as many digits as the first before any point or comma."""
+        """The cells as unsigned numbers.
+
+        None unless all have the same number of digits before any point or comma.
+        """
         codes, starts, sizes = self._source.codes, self._starts, self._ends - self._starts
         whole = len(re.split("[.,]", self[0])[0])
         if not whole or sizes.max() > _LONGEST_NUMBER:

@@ -54,7 +54,7 @@ def split(cell: str) -> Stamp:
 
 @lru_cache(maxsize=1024)
 def days_by_order(text: str) -> dict[str, int]:
-    """The days since 1970 that a date can mean, by order. The key is empty if it needs none."""
+    """The days since 1970 that a date can mean, by order. The key is "" if the order is clear."""
     if re.fullmatch(r"(19|2\d)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     if not (found := _DATE.fullmatch(text)):
@@ -82,7 +82,10 @@ def days_by_order(text: str) -> dict[str, int]:
 
 
 def count_in(cell: str) -> tuple[float, bool] | None:
-    """A Unix time in s, ms, µs or ns, or a spreadsheet's days: seconds, and if they are local."""
+    """Read a Unix time in s, ms, µs or ns, or a spreadsheet's day number.
+
+    Returns the seconds since 1970, and whether they are in local time.
+    """
     if not re.fullmatch(
         r"\d{5,19}([.,]\d{0,30})?|\d[.,]\d{9,20}[eE]\+?\d\d?", text := cell.strip()
     ):
@@ -94,5 +97,5 @@ def count_in(cell: str) -> tuple[float, bool] | None:
 
 
 def per_second(count: float) -> float | None:
-    """The unit of a Unix time, which its size tells."""
+    """The counts per second of a Unix time, judged from its size."""
     return next((each for each in (1, 1e3, 1e6, 1e9) if 3e8 < count / each < 5e9), None)

@@ -23,19 +23,27 @@ class Batch(NamedTuple):
 
 
 class Table(Protocol):
+    """A log file of any kind, as a header and batches of rows."""
+
     header: list[str]
     # The decimal mark to assume for a number such as 1.234, if the kind of file implies one.
     usual_decimal: str | None
     read_bytes: int
 
     def batches(self, places: Sequence[int], problems: Problems) -> Iterator[Batch]:
-        """These columns of the rows under the header, or all if none is named. It starts afresh."""
+        """These columns of the rows under the header, or all if none is named.
+
+        Each call starts again from the first row.
+        """
 
 
 def batch_of(
     rows: Iterable[tuple[int, Sequence[str]]], width: int, places: Sequence[int], problems: Problems
 ) -> Batch:
-    """Blank rows are no data. In a row that lacks a wanted cell, the rest may have shifted."""
+    """Turn rows into a batch, and skip blank ones.
+
+    A row that lacks a wanted cell is left out, since its other cells may have shifted.
+    """
     lines, kept = [], []
     needed = max(places, default=-1) + 1
     for line, row in rows:
@@ -52,7 +60,7 @@ def batch_of(
 
 
 def backwards(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """The last row first. The rows wait in a temporary file, so memory stays flat."""
+    """The last row first. The rows wait in a temporary file, so memory use stays constant."""
     with tempfile.TemporaryFile() as spool:
         plain = ((list(lines), [list(each) for each in cells]) for lines, cells in batches)
         sizes = [spool.write(marshal.dumps(each)) for each in plain]

@@ -24,7 +24,7 @@ from rigmon.sources.logs.table import (
     batch_of,
 )
 
-# A short first chunk is quick to survey. Long ones after it share what each chunk costs.
+# A short first chunk is quick to survey. Later ones are long, to reduce the overhead.
 _FIRST_CHUNK, _CHUNK = 2**17, 2**19
 _SEPARATORS = ",;\t|"
 _LINES_IN_A_CELL = 20
@@ -77,6 +77,8 @@ def _may_hold_a_long_line(chunk: str) -> bool:
 
 
 class TextTable:
+    """A CSV or similar file. It detects the encoding, the separator and the header row."""
+
     def __init__(self, path: Path, score: Score) -> None:
         self._path, self.read_bytes = path, 0
         with self._opened() as (_, stream):

@@ -1,4 +1,4 @@
-"""A log's time column: finding it, settling its date order, and reading it."""
+"""A log's time column: finding it, deciding its date order, and reading it."""
 
 import itertools
 import math
@@ -31,7 +31,7 @@ def _kind(cells: Sequence[str], is_named: bool) -> str | None:
     parts = [(bool(stamps.days_by_order(s.date)), s) for s in map(stamps.split, filled)]
     counts = [count for count in map(stamps.count_in, filled) if count]
     steps = [abs(b[0] - a[0]) for a, b in itertools.pairwise(counts)]
-    # A reading can look like a count of time, but it would not tick like one.
+    # A sensor reading can look like a Unix time, but it would not advance in small steps.
     ticks = bool(steps) and median(steps) < 600 and (is_named or median(steps) > 0)
     found = {
         "full": sum(dated and each.clock_s is not None for dated, each in parts),
@@ -69,7 +69,7 @@ def find_time(
 
 
 def joined(dates: Sequence[str], clocks: Sequence[str]) -> Sequence[str]:
-    """Two columns as one. A date whose clock is missing must not pass for midnight."""
+    """Two columns as one. A date whose clock is missing must not be read as midnight."""
     if isinstance(dates, Spans) and isinstance(clocks, Spans) and (both := dates.joined(clocks)):
         return both
     return [f"{date} {clock.strip() or '?'}" for date, clock in zip(dates, clocks, strict=True)]
@@ -114,13 +114,16 @@ def _read_unix(cells: Sequence[str]) -> Floats | None:
 
 
 class Times:
-    """Reads times in the order of the rows, which tells the two passes of an autumn hour apart."""
+    """Reads a log's time cells as Unix seconds.
+
+    It reads in row order. That is how it resolves the hour that repeats when summer time ends.
+    """
 
     def __init__(self, zone: tzinfo, order: str | None, after_s: float = -math.inf) -> None:
         self._zone, self._order, self._last_s = zone, order, after_s
 
     def read(self, lines: Sequence[int], cells: Sequence[str], problems: Problems) -> Floats:
-        """Unix seconds, with NaN for a cell that is no time."""
+        """Unix seconds, with NaN for a cell that is not a time."""
         last_s = self._last_s
         for read in (self._read_by_minute, _read_unix, self._read_iso):
             with suppress(ValueError, TypeError, OverflowError):
@@ -131,7 +134,7 @@ class Times:
         return np.array([self._read_one(*at, problems) for at in zip(lines, cells, strict=True)])
 
     def _read_by_minute(self, cells: Sequence[str]) -> Floats | None:
-        """Rows of one minute differ only in their seconds, whatever the form, so one tells all."""
+        """Parse each minute only once: in any format, its rows differ only in their seconds."""
         if not (isinstance(cells, Spans) and (found := _SECONDS.search(cells[0]))):
             return None
         if not (parts := cells.cut(found.start(1), len(cells[0]) - found.end(1))):

@@ -29,6 +29,8 @@ def _as_text(cell: object) -> str:
 
 
 class WorkbookTable:
+    """Reads the sheet of an xlsx workbook that holds the log."""
+
     usual_decimal: str | None = "."
 
     def __init__(self, path: Path, score: Score) -> None:

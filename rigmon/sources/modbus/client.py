@@ -25,6 +25,8 @@ class NoReplyError(Exception):
 
 
 class Client:
+    """Sends Modbus requests over one socket or serial port, and waits for each reply."""
+
     def __init__(self, address: Address) -> None:
         self._address = address
         self.is_rtu = address.scheme != "modbus-tcp"
@@ -48,7 +50,7 @@ class Client:
             try:
                 return await exchange(unit, request, timeout_s)
             except WireError:
-                pass  # Gateways close idle sockets as a routine.
+                pass  # Gateways often close idle sockets.
         self._loop = asyncio.get_running_loop()
         self.framing.reset()
         self._wire = await open_wire(self._address, self._on_data, self._on_lost)
@@ -76,7 +78,8 @@ class Client:
         try:
             reply = await sent
         except (WireError, NoReplyError):
-            # A late reply must find the line free, and nobody waiting for it.
+            # Send nothing for a while, so that a late reply neither collides with the next request
+            # nor is mistaken for its reply.
             self._quiet_until_s = monotonic() + timeout_s
             late_replies.missed(request, lost_at_s)
             raise
@@ -101,7 +104,7 @@ class Client:
     def send(
         self, unit: int, request: Request, timeout_s: float, on_outcome: Callable[[Outcome], None]
     ) -> None:
-        """On a wire that is open, or it raises WireError. `on_outcome` is called once."""
+        """Send a request. Raises WireError unless the wire is open. `on_outcome` is called once."""
         if not self._wire:
             raise WireError("the connection was closed")
         self._waiting, self._unit, self._has_received = on_outcome, unit, False

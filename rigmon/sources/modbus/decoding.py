@@ -24,7 +24,7 @@ class Decoder(NamedTuple):
     no_value: frozenset[float]
     gain: float
     shift: float
-    finish: Finish | None  # in place of the three before, for the few that need more
+    finish: Finish | None  # replaces the three fields above, for a status word or a loop
 
 
 def decoder(device: str, name: str, signal: Signal, start: int) -> Decoder:

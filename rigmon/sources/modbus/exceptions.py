@@ -1,4 +1,7 @@
-"""Exception replies, in words. Modbus Application Protocol 1.1b3, 7, has every code but 7."""
+"""Messages for exception replies.
+
+All codes except 7 are from Modbus Application Protocol 1.1b3, section 7.
+"""
 
 from rigmon.sources.modbus.plan import Request
 

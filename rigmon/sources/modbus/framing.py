@@ -1,7 +1,7 @@
 """Frames a request and picks its reply out of the bytes that come back. No I/O.
 
-pymodbus frames. Replies are matched here, since a reply must fit its request in unit, function
-and length before it is believed.
+pymodbus builds requests. Replies are matched here, since a reply must fit its request in unit,
+function and length before it is accepted.
 """
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -33,6 +33,8 @@ def _mismatch_message(request: Request, function: int, size: int) -> str:
 
 
 class TcpFraming:
+    """Builds Modbus TCP requests, and finds each reply by its transaction id."""
+
     def __init__(self) -> None:
         self._buffer = b""
         self._transaction = 0
@@ -81,7 +83,7 @@ def _has_valid_crc(frame: bytes) -> bool:
 
 
 class RtuFraming:
-    """Passes over noise, an echo of the request and other units' frames.
+    """Builds RTU requests and finds their replies, skipping noise, echoes and other units' frames.
 
     Adapters and sockets do not keep the silence between frames, so frames are found by their CRC.
     """
@@ -101,7 +103,7 @@ class RtuFraming:
         return self._sent
 
     def feed(self, data: bytes) -> Reply | None:
-        # Searching the whole of a flood would hold up the other links.
+        # Only the newest bytes are searched, so a flood of data cannot delay the other links.
         buffer, sent = (self._buffer + data)[-2 * LONGEST_RTU_FRAME :], self._sent
         at, keep_from = 0, len(buffer)
         while at < len(buffer):
@@ -139,7 +141,7 @@ class RtuFraming:
 
 
 def _reply_size(start: bytes) -> int:
-    """The length of a reply to a read that begins so, at least; 0 if none does."""
+    """The least length of a read reply that begins with these bytes; 0 if none can."""
     if len(start) < 3 or 0x81 <= start[1] <= 0x84:
         return 5
     return 5 + start[2] if 1 <= start[1] <= 4 and start[2] <= 250 else 0

@@ -1,11 +1,11 @@
-"""Catches a device that still answers, but with values that it no longer renews. No I/O."""
+"""Detects a device that still answers, but no longer updates its values. No I/O."""
 
 import math
 
 from rigmon.site.inputs.devices import Heartbeat
 from rigmon.site.inputs.signals import Signal
 
-# No signal's id has a space.
+# It cannot clash with a signal's id, which never has a space.
 NAME = "its heartbeat"
 
 
@@ -15,6 +15,8 @@ def as_signal(heartbeat: Heartbeat) -> Signal:
 
 
 class HeartbeatWatch:
+    """Checks that a device's heartbeat register keeps changing."""
+
     def __init__(self, within_s: float) -> None:
         self._within_s = within_s
         self._beat: float | None = None

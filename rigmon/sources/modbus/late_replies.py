@@ -1,7 +1,7 @@
 """The replies that an RTU unit may still send. No I/O.
 
-An RTU reply shows only its function and length, so a late one would pass for the answer to any
-request of that shape. But a unit answers in order: once it has answered a request of another
+An RTU reply shows only its function and length, so a late one could be mistaken for the answer to
+any request of that shape. But a unit answers in order: once it has answered a request of another
 shape, nothing older can follow.
 """
 
@@ -10,15 +10,20 @@ from rigmon.sources.modbus.plan import Request
 
 
 class LateReplies:
+    """Tracks one unit's unanswered requests, so that a late reply is never misread."""
+
     def __init__(self) -> None:
-        # Oldest first, each with the time at which it is given up for lost.
+        # Oldest first, each with the time at which its reply is no longer expected.
         self.requests: list[tuple[Request, float]] = []
 
     def missed(self, request: Request, lost_at_s: float) -> None:
         self.requests.append((request, lost_at_s))
 
     def fence_for(self, request: Request, now_s: float) -> Request | None:
-        """What must be answered before this request is safe to send, if anything."""
+        """A request of another shape to send first, if a late reply could fit this one.
+
+        Once that is answered, this request is safe to send.
+        """
         self.requests = [each for each in self.requests if each[1] > now_s]
         for earlier, _ in self.requests:
             if earlier.shape == request.shape and earlier.pdu != request.pdu:
@@ -28,7 +33,7 @@ class LateReplies:
         return None
 
     def answered(self, request: Request, refused: bool, lost_at_s: float) -> None:
-        """Take the reply for that of the oldest request that it fits."""
+        """Match the reply to the oldest request that it fits, and forget all up to that one."""
         self.missed(request, lost_at_s)
         first = next(
             at

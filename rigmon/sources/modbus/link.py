@@ -23,10 +23,12 @@ _DUE = attrgetter("due")
 
 
 class _RetryLaterError(NoReplyError):
-    """The unit or its gateway answered, but only to put the request off."""
+    """The unit or its gateway answered, but only to say "try again later"."""
 
 
 class ModbusLink:
+    """Polls the units on one socket or serial port, and retries after failures."""
+
     def __init__(
         self,
         address: Address,
@@ -92,7 +94,7 @@ class ModbusLink:
         if code in TEMPORARY:
             raise _RetryLaterError(refusal(unit.id, read, code))
         if code in (BAD_ADDRESS, BAD_COUNT) and (halves := read.halves()):
-            # One wrong address, or a small limit, must not blind the neighbours.
+            # One wrong address, or a small limit, must not make the other signals unknown.
             at = unit.reads.index(read)
             unit.reads = [*unit.reads[:at], *halves, *unit.reads[at + 1 :]]
             await self._poll(unit, halves, values)
@@ -117,7 +119,8 @@ class ModbusLink:
             is_busy = isinstance(error, _RetryLaterError)
             unit.due = now + (min(unit.poll_s, FIRST_RETRY_S) if is_busy else 0.0)
         else:
-            # On a shared line each try costs the others a timeout and as much silence again.
+            # On a shared line each try blocks the other units for a timeout, and then for an equal
+            # time of silence.
             share_s = 4 * unit.timeout_s if len(self._units) > 1 else 0.0
             unit.due = now + share_s + backoff_s(unit.misses)
             unit.reporter.lost(cause)
@@ -127,4 +130,4 @@ class ModbusLink:
             each.due = max(each.due, now)
         all_are_silent = len(silent) == len(self._units) and not isinstance(error, _RetryLaterError)
         if self._is_socket and all_are_silent:
-            self._client.close()  # It may be open at this end only.
+            self._client.close()  # The connection may be half-open.

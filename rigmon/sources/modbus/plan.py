@@ -14,13 +14,15 @@ _FUNCTIONS = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
 
 
 class Request:
+    """One Modbus read request: a table, a start address and a count."""
+
     def __init__(self, table: str, start: int, count: int) -> None:
         self.table, self.start, self.count = table, start, count
         self.reply_bytes = (count + 7) // 8 if table in BIT_TABLES else 2 * count
         self.function = _FUNCTIONS[table]
         # Not pymodbus's request classes, whose methods are renamed in patch releases.
         self.pdu = struct.pack(">BHH", self.function, start, count)
-        # All that an RTU reply tells of the request that it answers.
+        # An RTU reply shows only this much of the request that it answers.
         self.shape = bytes([self.function, self.reply_bytes])
 
     def __str__(self) -> str:
@@ -70,7 +72,7 @@ def plan_reads(
     max_registers: int = MAX_REGISTERS,
     bridge_gaps: int = 0,
 ) -> list[Read]:
-    """Merge addresses up to `bridge_gaps` apart, but never through a value or past the limit."""
+    """Merge addresses up to `bridge_gaps` apart, but never split a value or exceed the limit."""
     reads = []
     for table in TABLES:
         limit = MAX_BITS if table in BIT_TABLES else max_registers

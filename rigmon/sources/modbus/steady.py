@@ -1,7 +1,7 @@
 """Polling a unit that has a socket to itself, for as long as all is well.
 
 It runs from the loop's callbacks, which saves waking a task twice for each poll. At the first
-trouble it hands the poll back to the link.
+failure it hands the poll back to the link.
 """
 
 import asyncio
@@ -22,6 +22,8 @@ class Failure(NamedTuple):
 
 
 class SteadyPolls:
+    """The fast path that polls one healthy Modbus TCP unit until a read fails."""
+
     def __init__(self, client: Client, unit: Unit, pacer: Pacer) -> None:
         self._client, self._unit, self._pacer = client, unit, pacer
         self._loop = asyncio.get_running_loop()

@@ -12,6 +12,8 @@ from rigmon.sources.modbus.plan import Read, plan_reads
 
 
 class Unit:
+    """One polled Modbus device: its reads, its schedule and its health."""
+
     def __init__(
         self, name: str, device: Device, signals: Mapping[str, Signal], deliver: Deliver
     ) -> None:
@@ -27,7 +29,7 @@ class Unit:
         self.misses = 0
 
     def drop_missed_polls(self, now: float) -> None:
-        """They are not made up in a burst. The phase is kept."""
+        """Skip the polls that were missed, so they are not sent in a burst. The phase is kept."""
         if (late_s := now - self.due) > self.poll_s:
             self.due += late_s // self.poll_s * self.poll_s
 

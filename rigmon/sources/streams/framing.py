@@ -13,7 +13,7 @@ _PARITY = bytes(byte.bit_count() % 2 for byte in range(256))
 
 class Piece(NamedTuple):
     raw: bytes
-    whole: bool  # False for what is known to be no frame
+    whole: bool  # False for what is known not to be a frame
 
 
 def parity_holds(raw: bytes) -> bool:
@@ -50,7 +50,7 @@ class Lines:
 
 
 class Shapes:
-    """Frames found by their shape, where any byte can stand inside one."""
+    """Frames found by their shape, where any byte can appear inside one."""
 
     def __init__(self, shape: bytes, longest: int) -> None:
         self._next = re.compile(rb"(.{0,%d}?)(%b)" % (longest - 1, shape), re.DOTALL)

@@ -15,6 +15,8 @@ from rigmon.sources.wire import Wire, WireError, open_wire, place
 
 
 class _Listener:
+    """Parses the stream for one device, and delivers its weights."""
+
     def __init__(
         self, name: str, device: Device, signals: Mapping[str, Signal], deliver: Deliver
     ) -> None:
@@ -28,7 +30,7 @@ class _Listener:
         self._last_was_good = False
 
     def on_weight(self, weight_kg: float) -> None:
-        # One damaged frame among good ones is line noise, as one lost Modbus reply is.
+        # One damaged frame among good ones is ignored as line noise, like one lost Modbus reply.
         last_was_good, self._last_was_good = self._last_was_good, not isinstance(weight_kg, Damaged)
         if not isinstance(weight_kg, Unknown):
             values = {key: convert(weight_kg) for key, convert in self._scaling}
@@ -42,6 +44,8 @@ class _Listener:
 
 
 class StreamLink:
+    """Reads the indicators on one serial port or socket, and reconnects after a failure."""
+
     def __init__(
         self,
         address: Address,
@@ -73,7 +77,7 @@ class StreamLink:
     def _lose(self, cause: str) -> None:
         for listener in self._listeners:
             listener.reporter.lost(cause)
-            listener.reset()  # Half a frame from before must not meet half from after.
+            listener.reset()  # Never join half a frame from before the loss to half from after.
 
     def _on_data(self, data: bytes) -> None:
         if self.on_raw_data:
@@ -86,7 +90,7 @@ class StreamLink:
                     listener.on_weight(frame.gross_kg)
 
     async def _listen(self) -> None:
-        """Raises WireError when the wire is lost, and returns when it should be opened afresh."""
+        """Raises WireError when the wire is lost, and returns when it should be opened again."""
         loop = asyncio.get_running_loop()
         lost: asyncio.Future[str] = loop.create_future()
         self._answered = asyncio.Event()
@@ -110,7 +114,7 @@ class StreamLink:
                 continue
             self._lose(f"no frame for {self._silence_s:g} s")
             if not self._address.path:
-                # The socket may be open at this end only. It did open, so try again soon.
+                # The socket may be half-open. It did open, so try again soon.
                 self._failures = 0
                 return
             self._last_frame_at = clock()

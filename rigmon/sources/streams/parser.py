@@ -1,4 +1,4 @@
-"""What every format's parser does around its own frames. No I/O."""
+"""The base class of every format's parser. No I/O."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -10,13 +10,14 @@ from rigmon.sources.streams.weights import UNREADABLE, Damaged
 
 _SEVERAL = Unknown("several indicators send on this line: choose one with device_id")
 _NO_ADDRESS = Damaged("its frames carry no address: switch that on, or remove device_id")
-# Indicators on one line need not take strict turns, so a run from one of them proves nothing.
+# Indicators on one line may not alternate strictly. So after a change of sender, this many frames
+# must come from one sender before it counts as the only one.
 _SUSPECT_FRAMES = 100
 
 
 class Frame(NamedTuple):
     raw: bytes
-    gross_kg: float | None  # None for a frame that gives no news of the weight
+    gross_kg: float | None  # None for a frame that says nothing about the weight
 
 
 class Parser(ABC):
@@ -66,7 +67,8 @@ class Parser(ABC):
             return _SEVERAL
         if isinstance(gross_kg, Unknown):
             return gross_kg
-        # A frame can lose a byte and still parse: `kg` becomes `g`. So a short one needs a second.
+        # A frame can lose a byte and still parse: `kg` becomes `g`. So a frame that is shorter than
+        # usual counts only if the one before had the same length.
         last_length, self._last_length = self._last_length, len(frame)
         if len(frame) < self.expected_length and len(frame) != last_length:
             return None

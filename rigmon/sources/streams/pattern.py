@@ -23,7 +23,8 @@ class LinePattern(Parser):
         self._over_range = [text.encode() for text in device.over_range]
         named = self._pattern.groupindex.values()
         self._skips = [n for n in range(1, self._pattern.groups + 1) if n not in named]
-        # The end of a line can fit a pattern too, so even the first line needs a second.
+        # The end of a line can fit a pattern too, so even the first line counts only when a second
+        # one of the same length follows.
         self.expected_length = LONGEST_LINE + 1
 
     def decode(self, frame: bytes) -> float:

@@ -17,7 +17,7 @@ _STATUSES = {
 
 
 class Rinstrum(Parser):
-    _unit = b""  # It is blank in motion, so the last one stands.
+    _unit = b""  # The unit is blank while the load moves, so the last one is kept.
 
     def decode(self, frame: bytes) -> float:
         if not (found := _FRAME.fullmatch(frame)):

@@ -19,7 +19,11 @@ _Weight = tuple[float, bytes]
 
 
 class Sics(Parser):
-    """A net weight counts only between two equal tares, or the tare key could fall between."""
+    """Adds the tare to each net weight.
+
+    A net weight counts only between two equal tares, since the TARE key could be pressed between
+    the replies.
+    """
 
     questions = (b"SI\r\n", b"TA\r\n")
     _net: _Weight | None = None

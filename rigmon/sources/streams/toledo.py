@@ -13,7 +13,8 @@ from rigmon.sources.streams.weights import (
     out_of_range,
 )
 
-# Clones clear the bits that keep STX and CR out of words B and C, and a checksum can be either.
+# Frames are found by shape, since STX and CR can appear inside one: as the checksum, or in words B
+# and C from compatible indicators that clear the fixed bits.
 _SHAPE = rb"\x02[ -\x7f]..[ 0-9]{6}(?:[ 0-9]{6})?\r"
 _LONGEST_FRAME = 18
 _NET, _NEGATIVE, _OUT_OF_RANGE, _KILOGRAMS, _NOT_ZEROED = 0x01, 0x02, 0x04, 0x10, 0x40  # word B
@@ -42,7 +43,8 @@ class Toledo(Parser):
         digits = frame[4 : frame.index(b"\r", 4)]
         if word_b & _OUT_OF_RANGE:
             if len(frame) < self.expected_length:
-                return UNREADABLE  # Six bytes went missing, and digits stand where the status was.
+                # Six bytes went missing, and digits are where the status should be.
+                return UNREADABLE
             return out_of_range(bool(word_b & _NEGATIVE))
         if word_b & _NOT_ZEROED:
             return _NO_ZERO
@@ -52,7 +54,8 @@ class Toledo(Parser):
         if counts is UNREADABLE or tare is UNREADABLE:
             return UNREADABLE
         decimals = (word_a & 0x07) - 2
-        # A clone that leaves its dummy zeros out reads a tenth, and some of its frames look right.
+        # A clone that leaves its dummy zeros out reads a tenth of the weight, and some of its
+        # frames look right.
         lacks_zeros = decimals < 0 and counts % 10**-decimals
         self._suspect_frames = _SUSPECT_FRAMES if lacks_zeros else max(self._suspect_frames - 1, 0)
         if self._suspect_frames and decimals < 0:

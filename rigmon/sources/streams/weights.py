@@ -8,7 +8,7 @@ from rigmon.standards import GRAVITY_M_S2
 
 
 class Damaged(Unknown):
-    """The bytes are no good frame. Unlike any other Unknown, the indicator did not say this."""
+    """The bytes are not a valid frame. Every other Unknown is something the indicator said."""
 
     __slots__ = ()
 
@@ -46,7 +46,7 @@ def out_of_range(negative: bool) -> Unknown:
 
 
 def in_kg(weight: float, symbol: bytes, stated: Unit | None) -> float:
-    """The frame's own unit wins. The stated one serves where it has none, or just says tons."""
+    """Convert with the frame's own unit, or with `stated` if the frame has none or says tons."""
     if isinstance(weight, Unknown):
         return weight
     name = symbol.strip().lower()

@@ -49,7 +49,9 @@ def spectrum_factor(spectrum: Iterable[tuple[float, float]]) -> float:
 
 
 def state_of_loading(factor: float) -> str:
-    """The state of loading for a K'm. Clause 4.3.2 and Table 2. Ours: above 1.00 it stays L4.
+    """The state of loading for a K'm. Clause 4.3.2 and Table 2.
+
+    rigmon's own rule, not a standard's: above 1.00 it stays L4.
 
     >>> state_of_loading(0.50), state_of_loading(0.51)
     ('L1', 'L2')

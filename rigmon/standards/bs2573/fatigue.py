@@ -30,7 +30,9 @@ def fluctuation(one_extreme_pa: float, other_extreme_pa: float) -> float:
 
 
 def stress_state_factor(kind: str, fluctuation: float) -> float:
-    """C1, for fmin/fmax from −1 to 1. Clause C.5.1. Ours: exactly 0 does not reverse.
+    """C1, for fmin/fmax from −1 to 1. Clause C.5.1.
+
+    rigmon's own rule, not a standard's: a ratio of exactly 0 counts as not reversing.
 
     >>> stress_state_factor("bending", -1), stress_state_factor("torsion", 0.2)
     (0.5, 0.5)

@@ -1,6 +1,6 @@
 """What a gear is designed for (BS 2573-2, clause 8.4 and Appendix D).
 
-The strength of the teeth is the matter of a gear standard, or of the unit's maker.
+The strength of the teeth must come from a gear standard, or from the unit's maker.
 """
 
 import math

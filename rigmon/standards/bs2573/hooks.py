@@ -66,8 +66,9 @@ def _pairs_kg(rated_for: str, group: str) -> list[tuple[float, float]]:
 def derated_capacity_kg(capacity_kg: float, group: str, rated_for: str = "M4") -> float:
     """The capacity at `group` of a hook that carries `capacity_kg` at `rated_for`. Appendix E.
 
-    Ours: the two tables are read as one, linearly between sizes, and no hook is ever uprated.
-    From M4 it is valid up to 63 t: from 0.5 t for M5, from 0.8 t for M6, and from 5 t beyond.
+    rigmon's own rule, not a standard's: the two tables are read as one, linearly between sizes, and
+    no hook is ever uprated. From M4 it is valid up to 63 t: from 0.5 t for M5, from 0.8 t for M6,
+    and from 5 t beyond.
 
     >>> derated_capacity_kg(10e3, "M6"), derated_capacity_kg(10e3, "M6", rated_for="M5")
     (6300.0, 8000.0)

@@ -80,7 +80,9 @@ def case_3(loads: Loads, motion: str) -> float:
 
 
 def case_4_collision(loads: Loads) -> float:
-    """A run into the buffers. Clause 5.3.5 leaves the sum to the designer; ours: R1 + R2 + R3 + B.
+    """A run into the buffers. Clause 5.3.5 lets the designer choose the sum.
+
+    rigmon's own rule, not a standard's: R1 + R2 + R3 + B.
 
     >>> case_4_collision(Loads(own_weight=10, hook_load=100, buffer=60))
     170.0

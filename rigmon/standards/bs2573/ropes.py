@@ -118,7 +118,7 @@ def winding_coefficient(component: str, group: str) -> float:
 def theoretical_diameter_m(
     tension_n: float, zp: float, diameter_m: float, breaking_load_n: float
 ) -> float:
-    """do = C·√S, with C = √(Zp·d²/Fp): a like rope that is just strong enough. Clause 8.5.3.2.
+    """d₀ = C·√S, with C = √(Zp·d²/Fp): a similar rope that is just strong enough. Clause 8.5.3.2.
 
     >>> round(theoretical_diameter_m(18e3, 4.5, 0.010, 100e3), 9)  # 10 mm × √0.81
     0.009
@@ -130,9 +130,10 @@ def theoretical_diameter_m(
 def winding_rope_diameter_m(theoretical_m: float, diameter_m: float) -> float:
     """The rope diameter that sizes drums and pulleys. Clause 8.5.3.2.
 
-    It is do, which the clause allows for a rope up to 25 % over it. Ours: for a larger rope it
-    stays at d/1.25, since a drum that passes with this rope cannot fail under a lighter load.
-    By the clause's letter it is then d, which asks for a quarter more.
+    It is the theoretical diameter d₀, which the clause allows for a rope up to 25 % over it.
+    rigmon's own rule, not a standard's: for a larger rope it stays at d/1.25, since a drum that
+    passes with this rope cannot fail under a lighter load. By the clause's exact words it is then
+    d, which asks for a quarter more.
 
     >>> winding_rope_diameter_m(0.009, 0.010), winding_rope_diameter_m(0.005, 0.010)
     (0.009, 0.008)

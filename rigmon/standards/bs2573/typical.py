@@ -69,7 +69,8 @@ _KINDS = {
     # A.6
     "container transporter": "hoist 57 23, traverse 57 23, travel 57 23, boom hoist 2 3",
     "container goliath (gantry)": "hoist 57 23, traverse 57 23, travel 57 23",
-    # A.7. Ours: our copy does not tie its rows to the motions, so each spans them all.
+    # A.7. rigmon's own rule, not a standard's: the copy used does not say which row is for which
+    # motion, so each motion gets the range of all rows.
     "mobile, general": "any motion 23 23",
     "mobile, heavy duty, grab or magnet": "any motion 35 23",
 }

@@ -62,8 +62,9 @@ def bearing_stress_pa(load_n: float, useful_width_m: float, diameter_m: float) -
 def limiting_stress_pa(ultimate_pa: float, cast_iron: bool = False) -> float:
     """PL, from the rim's strength before any surface hardening: 500 MPa or more. Clause 8.8.
 
-    Ours: between the rows of Table 8 it is the lower row's. The cap of 5 MPa is for cast iron
-    other than spheroidal graphite iron, though some copies repeat it as if for every wheel.
+    rigmon's own rule, not a standard's: between the rows of Table 8 it is the lower row's. The cap
+    of 5 MPa is for cast iron other than spheroidal graphite iron, though some copies repeat it as
+    if for every wheel.
 
     >>> limiting_stress_pa(750e6), limiting_stress_pa(750e6, cast_iron=True)
     (6500000.0, 5000000.0)
@@ -76,7 +77,8 @@ def limiting_stress_pa(ultimate_pa: float, cast_iron: bool = False) -> float:
 def speed_coefficient(speed_rpm: float) -> float:
     """c1, from 0 to 200 r/min. Clause 8.9 and Table 9.
 
-    Ours: it is linear between the rows, and stays at 1.17 under 5 r/min.
+    rigmon's own rule, not a standard's: it is linear between the rows, and stays at 1.17 under 5
+    r/min.
 
     >>> [round(speed_coefficient(rpm), 9) for rpm in (0, 31.5, 180)]
     [1.17, 1.0, 0.69]
@@ -105,7 +107,7 @@ def permissible_running_pa(limiting_pa: float, speed_rpm: float, group: str) -> 
 
 
 def permissible_static_pa(limiting_pa: float) -> float:
-    """PB = 1.9·PL, for the greatest load on a standing wheel in any case. Clause 8.7.7.
+    """PB = 1.9·PL, for the greatest load on a stationary wheel in any case. Clause 8.7.7.
 
     >>> permissible_static_pa(5e6)
     9500000.0

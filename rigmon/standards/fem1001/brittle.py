@@ -77,7 +77,7 @@ def quality_group(points: float) -> int:
 def lowest_temperature_c(quality: int, other_points: float) -> float | None:
     """How cold a quality group may get with this ZA + ZB. Inverts clauses 3.1.1.3 and 3.1.2.
 
-    It is None if no warmth is enough, and never below −55 °C, where the clause ends.
+    It is None if no temperature is high enough, and never below −55 °C, where the clause ends.
 
     >>> lowest_temperature_c(2, 2.5), lowest_temperature_c(4, 2.5), lowest_temperature_c(1, 2.5)
     (-20.0, -55.0, None)

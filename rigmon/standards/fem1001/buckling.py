@@ -101,7 +101,8 @@ def comparison_critical_pa(
 def reduced_pa(critical_pa: float, steel: str) -> float:
     """A critical stress in "Fe360" or "Fe510", reduced above the proportional limit. T.A.3.4.2.
 
-    Ours: it interpolates, and past the table's end it keeps the last figure, which errs safe.
+    rigmon's own rule, not a standard's: it interpolates, and past the table's end it keeps the last
+    figure, which is on the safe side.
 
     >>> [reduced_pa(mpa * 1e6, "Fe360") / 1e6 for mpa in (150, 250, 900)]
     [150.0, 206.0, 221.0]

@@ -26,7 +26,9 @@ def class_of_utilisation(cycles: float) -> str:
 
 
 def spectrum_class(factor: float) -> str:
-    """P1 to P4, for ksp = Σ n·(σ/σmax)^m / Σ n. Ours: above 1 it stays P4.
+    """P1 to P4, for ksp = Σ n·(σ/σmax)^m / Σ n.
+
+    rigmon's own rule, not a standard's: above 1 it stays P4.
 
     >>> spectrum_class(0.25), spectrum_class(0.26)
     ('P2', 'P3')

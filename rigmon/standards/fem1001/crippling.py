@@ -24,7 +24,9 @@ def slenderness(length_m: float, gyration_m: float, ends: str = "pinned") -> flo
 
 
 def omega(slenderness: float, steel: str, section: str = "rolled") -> float:
-    """ω for λ from 20 to 250, in "Fe360" or "Fe510". T.A.3.3.1 to 4. Ours: it interpolates.
+    """ω for λ from 20 to 250, in "Fe360" or "Fe510". T.A.3.3.1 to 4.
+
+    rigmon's own rule, not a standard's: it interpolates.
 
     A "tube" is a single tube whose diameter is at least six times its wall.
 

@@ -1,6 +1,6 @@
-"""Fatigue damage. The rule is ours: the booklet gives permissible stresses, and no life.
+"""Fatigue damage. This is rigmon's own rule: the booklet gives permissible stresses, and no life.
 
-Its σw table implies a life, since each group doubles the cycles and E8 stands at 2·10⁶.
+Its σw table implies a life, since each group doubles the cycles and E8 is at 2·10⁶.
 """
 
 import math

@@ -22,7 +22,8 @@ COMBINED_ROOT_LIMIT = 1.05
 def sigma_w_pa(group: str, notch: str, steel: Steel) -> float:
     """σw, permitted at κ = −1, for groups E1 to E8 and cases W0 to K4. T.A.3.6.1.
 
-    Ours: an unlisted steel takes Fe510's figures only if it is as strong as Fe510.
+    rigmon's own rule, not a standard's: an unlisted steel takes Fe510's figures only if it is as
+    strong as Fe510.
 
     >>> sigma_w_pa("E4", "K4", FE510) / 1e6
     62.2

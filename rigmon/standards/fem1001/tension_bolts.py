@@ -101,7 +101,7 @@ def separation_load_pa(preload_pa: float, share: float, case: str) -> float:
 
 
 def fatigue_load_pa(amplitude_pa: float, share: float) -> float:
-    """F1/Sb allowed by fatigue in case I: 2·σA / δb. 2 C. σA is an input: its graph is lost.
+    """F1/Sb allowed by fatigue in case I: 2·σA / δb. 2 C. σA is an input: the copy lacks its graph.
 
     >>> fatigue_load_pa(40e6, share=0.25) / 1e6
     320.0

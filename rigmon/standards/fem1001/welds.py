@@ -1,6 +1,6 @@
 """Stresses in welds (clause 3.2.2.3 and its appendix).
 
-T.3.2.2.3, the permissible stresses, is lost from the copy. They are inputs, but for shear.
+T.3.2.2.3, the permissible stresses, is missing from the copy. They are inputs, except for shear.
 """
 
 import math

@@ -171,7 +171,8 @@ def sling_factor(lug: Plate) -> float:
 def axial_capacities_n(lug: Plate, weld: FilletWeld | None) -> dict[str, float]:
     """Each mode's capacity as a force along the lug's axis.
 
-    Ours: the pin hole resists the whole sling force, so its modes are divided by `sling_factor`.
+    rigmon's own rule, not a standard's: the pin hole resists the whole sling force, so its modes
+    are divided by `sling_factor`.
     """
     capacities = {name: mode(lug) / sling_factor(lug) for name, mode in PIN_HOLE_MODES.items()}
     if weld:

@@ -21,7 +21,10 @@ def ultimate_tension_n(side_m: float, thickness_m: float, ultimate_pa: float) ->
 
 
 def bearing_n(pin_m: float, thickness_m: float, yield_pa: float) -> float:
-    """0.9·Fy·t·d. Ours: d is the pin's diameter, since a loose pin bears on no more.
+    """0.9·Fy·t·d.
+
+    rigmon's own rule, not a standard's: d is the pin's diameter, since a loose pin bears on no
+    more.
 
     >>> round(bearing_n(0.04, 0.01, 250e6))
     90000
@@ -85,7 +88,9 @@ def weld_demand_n_per_m(
 
 
 def web_tension_n(length_m: float, web_m: float, yield_pa: float) -> float:
-    """The paper asks for this check and gives no formula. Ours: 0.6·Fy on the web under the weld.
+    """The paper asks for this check and gives no formula.
+
+    rigmon's own rule, not a standard's: 0.6·Fy on the web under the weld.
 
     >>> round(web_tension_n(0.3, 0.01, 250e6))
     450000

@@ -115,7 +115,8 @@ def unreduced_length_m(section: Section, yield_pa: float) -> float:
 def bending_stress_pa(section: Section, yield_pa: float, unbraced_m: float) -> float:
     """Step 9: Fb = 12,000 ksi·Af/(l·d), AISC formula F1-8, and at most 0.6·Fy.
 
-    Ours: 0.66·Fy is never taken, as the added factor would then leave less than 3 on yield.
+    rigmon's own rule, not a standard's: 0.66·Fy is never taken, as the added factor would then
+    leave less than 3 on yield.
 
     >>> round(bending_stress_pa(Section(0.4, 0.2, 0.02, 0.01), 40 * KSI_PA, 10.0) / KSI_PA, 6)
     12.0

@@ -11,7 +11,7 @@ _SHORT_TON_N = 907.18474 * GRAVITY_M_S2
 
 
 def leg_force_n(vertical_n: float, sling_angle_rad: float) -> float:
-    """Step 11: the force in one of two like legs, from the weight that it carries.
+    """Step 11: the force in one of two equal legs, from the weight that it carries.
 
     >>> round(leg_force_n(1000.0, math.radians(120)))
     2000
@@ -68,7 +68,7 @@ def least_thickness_m(jaw_m: float) -> float:
 
 
 def least_height_m(eye_m: float, weld_m: float) -> float:
-    """Fig. 9B: the hole stands off by the radius of the shackle's eye, and the weld.
+    """Fig. 9B: the hole's least height is the radius of the shackle's eye, plus the weld.
 
     >>> least_height_m(0.08, 0.01)
     0.05

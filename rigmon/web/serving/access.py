@@ -45,6 +45,8 @@ def _digest(secret: str) -> bytes:
 
 
 class Keyring:
+    """Holds the site's tokens, and identifies a caller by the Authorization header."""
+
     def __init__(self, http: Http) -> None:
         self._anonymous = Caller(Role.VIEWER if http.reads_are_open else Role.NOBODY)
         self._callers: dict[bytes, Caller] = {}
@@ -64,7 +66,7 @@ class Keyring:
             self._callers[_digest(secret)] = Caller(Role[token.role.upper()], name)
 
     def identify(self, authorization: str) -> Caller:
-        """A wrong token counts as none, so a cab with an old one still sees an open read."""
+        """A wrong token counts as none, so a cab with an old one can still read open data."""
         scheme, _, secret = authorization.partition(" ")
         shown, found = _digest(secret.strip()), self._anonymous
         for digest, caller in self._callers.items():

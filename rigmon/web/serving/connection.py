@@ -1,4 +1,4 @@
-"""uvicorn's HTTP connection, with the bounds that it lacks on time, number and work at once."""
+"""uvicorn's HTTP connection, with added limits on time, connections and parsing work."""
 
 import asyncio
 import contextlib
@@ -24,6 +24,8 @@ def _refusal() -> bytes:
 
 
 class BoundedConnection(H11Protocol):
+    """One HTTP connection. It parses in small pieces, and drops a client that is stuck."""
+
     _timer: asyncio.TimerHandle | None = None
     _unparsed = b""
     _unsent_bytes = 0
@@ -53,7 +55,8 @@ class BoundedConnection(H11Protocol):
             if isinstance(each, BoundedConnection) and each is not self
         }
         if evicted := place_to_free(others, self._address):
-            # Now, or the next newcomer in this round of the loop could be given the same place.
+            # Remove it now, or the next new connection in this round of the loop could be given the
+            # same place.
             self.connections.discard(evicted)
             evicted.transport.abort()
         return evicted is not None
@@ -68,7 +71,7 @@ class BoundedConnection(H11Protocol):
             self.transport.pause_reading()
             return
         room = max(_MOST_UNPARSED_BYTES - len(self._unparsed) - len(self.conn.trailing_data[0]), 0)
-        # What was kept is enough to earn its refusal.
+        # The excess is dropped. What was kept is already enough for the request to be refused.
         self._is_flooded = len(data) > room
         is_parsing = bool(self._unparsed)
         self._unparsed += data[:room]

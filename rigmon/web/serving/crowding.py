@@ -1,6 +1,6 @@
-"""Who gives way when every place is taken.
+"""Which connection or stream to close when the limit is reached.
 
-There is no fixed share, since behind a proxy or a router one address may be every cab.
+There is no fixed share, since behind a proxy or a router all cabs may have the same address.
 """
 
 from collections import Counter

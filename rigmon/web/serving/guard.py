@@ -30,6 +30,8 @@ _HEADERS = {
 
 
 class Guard:
+    """ASGI middleware that checks each request's body size, host, origin and token."""
+
     def __init__(self, app: ASGIApp, http: Http, keyring: Keyring) -> None:
         self._app, self._keyring, self._turns = app, keyring, Turns()
         machine = socket.gethostname()
@@ -47,13 +49,14 @@ class Guard:
         await self._turns.wait()
         headers, unread = Headers(scope=scope), []
         try:
-            # First, or a refusal would meet a body on its way, and be lost in a reset.
+            # Read the body first. A refusal sent while it still arrives could be lost in a TCP
+            # reset.
             unread.append(await _read_body(headers, receive))
             self._check_host(headers.get("host", ""))
             _check_origin(scope["method"], headers)
             self._check_token(scope, headers)
         except HTTPException as refusal:
-            # Closing spares us the rest of a body that is too long or too slow.
+            # Closing avoids reading the rest of a body that is too long or too slow.
             more = refusal.headers if unread else {"Connection": "close"}
             reply = problem(refusal.status_code, refusal.detail, more)
             await reply(scope, receive, send_with_headers)
@@ -65,7 +68,10 @@ class Guard:
         await self._app(scope, receive_again, send_with_headers)
 
     def _check_host(self, header: str) -> None:
-        """Anyone can point a name of their own at this address, and so become its origin."""
+        """Refuse unknown host names, against DNS rebinding.
+
+        Anyone can point a name of their own at this address, and so become its origin.
+        """
         match = _HOST.fullmatch(header.lower())
         host = (match["v6"] or match["name"]).rstrip(".") if match else ""
         if host not in self._names and not ip_address(host):

@@ -1,4 +1,4 @@
-"""What clients may take from a service that has cranes to watch."""
+"""Limits on clients, so that they cannot slow down the monitoring of the cranes."""
 
 MOST_BODY_BYTES = 4096
 MOST_HEAD_BYTES = 16_384

@@ -1,4 +1,4 @@
-"""Making replies without holding the event loop, which polls the cranes too."""
+"""Making replies without blocking the event loop, which polls the cranes too."""
 
 import asyncio
 import time
@@ -19,13 +19,13 @@ def to_json(value: object) -> bytes:
 def json_reply(
     value: object, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    """It spares FastAPI's pass over the value. Bytes are taken to be JSON already."""
+    """This skips FastAPI's own encoding. Bytes are taken to be JSON already."""
     body = value if isinstance(value, bytes) else to_json(value)
     return Response(body, status, headers, "application/json")
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    # The words may quote a client, whose text need not be valid Unicode.
+    # The message may quote a client, whose text need not be valid Unicode.
     return json_reply({"detail": detail.encode(errors="replace").decode()}, status, headers)
 
 
@@ -35,7 +35,7 @@ async def yield_to_loop() -> None:
 
 
 class Turns:
-    """Lets its waiters through one to a round of the loop, however many come at once."""
+    """Lets one waiting task continue in each round of the event loop, however many wait."""
 
     def __init__(self) -> None:
         self._lock = asyncio.Lock()
