@@ -15,7 +15,7 @@ from pathlib import Path
 
 import aiomqtt
 
-from rigmon.monitor.journal import rfc3339
+from rigmon.model.times import rfc3339
 from tests.support.commands import started
 from tests.support.influx import InfluxDB
 from tests.support.mosquitto import Mosquitto
@@ -34,11 +34,11 @@ class Stream:
 
     def __init__(self) -> None:
         bench = Bench(GANTRY.read_text())
-        crane = bench.crane
-        load = next(iter(crane.hoists.values())).hoist.load
+        crane = bench.crane.described
+        load = next(iter(crane.hoists.values())).load
         still = dict.fromkeys(bench.site.used_signals, 0.0)
         bench.hold(2, **still).hold(20, **dict.fromkeys(still, 1.0) | {load: 3217.4})
-        live, duty = crane.live(bench.now_s), bench.figures(next(iter(crane.hoists)))
+        live, duty = bench.live(), bench.figures(next(iter(crane.hoists)))
         lift = bench.hold(5, **still).events("lift")[0] | {"type": "lift", "mechanism": "main"}
         self._kinds = [
             *[("event", self._open(lift), 1)] * EVENTS,

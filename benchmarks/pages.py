@@ -23,9 +23,16 @@ import httpx
 
 from rigmon.ledger.opening import reading, writing
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Changes, Event, Subject, TallyKey, Trace, rfc3339
-from rigmon.monitor.totals import Totals
+from rigmon.model.changes import Changes, TallyKey, Trace
+from rigmon.model.subjects import Subject
+from rigmon.model.times import rfc3339
+from rigmon.monitor.duty.starts import StartSums
+from rigmon.monitor.duty.sums import TimeSums
+from rigmon.monitor.life.coverage import Record
+from rigmon.monitor.lifts.hook_load import PeakSums
+from rigmon.monitor.lifts.sums import LiftSums
 from rigmon.site import Site, load_site
+from tests.support.records import event, sums
 
 DAYS, OVERLOADS, RECORDS, ROUNDS = 3653, 1000, 20_000, 5
 DAY_S = 86_400
@@ -65,12 +72,14 @@ def _add_days(changes: Changes, first_s: float, lifts: int) -> None:
     for number in range(DAYS):
         at_s, lifts_today = first_s + number * DAY_S, lifts // DAYS + (number < lifts % DAYS)
         for name in ("main", "long", "cross"):
-            day = Totals(at_s, at_s, paused_s=2e4, starts=900, inches=40)
-            if name == "main":
-                day.lifts, day.lifts_cubed, day.peak_kg = lifts_today, 0.2 * lifts_today, 9500.0
+            whole_day = [(at_s, at_s + DAY_S)]
+            motion, starts = TimeSums(), StartSums(paused_s=2e4, starts=900, inches=40)
             for band in range(22):
-                day.book((band + 0.5) / 20, chance.uniform(1, 600))
-            changes.gain(TallyKey(Subject("bay", name), 0, rfc3339(at_s)[:10]), vars(day))
+                motion.add((band + 0.5) / 20, chance.uniform(1, 600))
+            day = [Record(at_s, at_s, whole_day, whole_day), motion, starts]
+            if name == "main":
+                day += LiftSums(lifts_today, 0.2 * lifts_today), PeakSums(9500.0)
+            changes.gain(TallyKey(Subject("bay", name), 0, rfc3339(at_s)[:10]), sums(*day))
 
 
 def _add_overloads_and_records(changes: Changes, first_s: float) -> None:
@@ -79,12 +88,12 @@ def _add_overloads_and_records(changes: Changes, first_s: float) -> None:
     for number in range(OVERLOADS):
         at_s = first_s + (DAYS - 1) * DAY_S * number / OVERLOADS
         fields = figures | {"started": rfc3339(at_s), "governing": "rated load"}
-        changes.events.append(Event(at_s + 10, "bay", "main", "overload", fields))
+        changes.events.append(event(at_s + 10, "bay", "main", "overload", fields))
         changes.traces.append(Trace(Subject("bay", "main"), at_s, list(points)))
     signed = {"name": "main.overload", "level": "normal", "who": "cab", "why": "", "token": "cab"}
     for number in range(RECORDS):
         at_s = first_s + (DAYS - 1) * DAY_S * number / RECORDS
-        changes.events.append(Event(at_s, "bay", "main", "acknowledge", signed))
+        changes.events.append(event(at_s, "bay", "main", "acknowledge", signed))
 
 
 def fill(store: Store, lifts: int) -> None:

@@ -16,6 +16,8 @@ from benchmarks import meters
 from firmware_sim import samples, scenario
 from rigmon.ledger.vault import Vault
 from rigmon.ledger.writer import Writer
+from rigmon.model.encoding import to_json
+from rigmon.monitor.lifts.record import LiftRecord
 from rigmon.monitor.site import Monitor
 from rigmon.mqtt.publisher import Publisher
 from rigmon.service.core import CHECKPOINT_EVERY
@@ -41,7 +43,7 @@ async def play_week(monitor: Monitor, writer: Writer, publisher: Publisher, ledg
         values = each.hook_load_kg, each.hoist_running, each.wheel_speed_rpm
         monitor.feed(now_s, dict(zip(SIGNALS, (*values, each.hoist_hours_h * 3600), strict=True)))
         monitor.tick(now_s, MONDAY_S + now_s)
-        publisher.send_live("c", crane.live(now_s))
+        publisher.send_live("c", crane.live(now_s).to_json())
         if now_s % CHECKPOINT_EVERY == 0:
             crane.checkpoint(now_s)
         if changes := monitor.take_changes(now_s):
@@ -50,7 +52,7 @@ async def play_week(monitor: Monitor, writer: Writer, publisher: Publisher, ledg
                 await asyncio.sleep(0.0002)
         if now_s % DAY_S == 0:
             now = meters.written_bytes(pid), ledger_bytes(ledger)
-            total = crane.hoists["main"].account.total.lifts
+            total = crane.mechanisms["main"].rule(LiftRecord).figures(now_s).lifts
             if now_s:
                 print(
                     f"  day {now_s // DAY_S:.0f}: {total - lifts} lifts, "
@@ -75,9 +77,8 @@ async def week(folder: Path, is_mute: bool) -> None:
                 pass
 
     mute = is_mute and await asyncio.start_server(never_acknowledge, "127.0.0.1", broker.port)
-    monitor = Monitor(
-        site, vault.stored, 0.0, MONDAY_S, lambda a: publisher.send_alarm("c", a.name, a.to_json())
-    )
+    monitor = Monitor(site, vault.stored, 0.0, MONDAY_S)
+    monitor.start(lambda alarm: publisher.send_alarm("c", alarm.name, to_json(alarm.state())))
     publishing = asyncio.create_task(publisher.run())
     await play_week(monitor, writer, publisher, vault.path)
     monitor.feed(monitor.now_s + 1, {"c_load": 12_000.0})

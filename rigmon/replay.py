@@ -4,15 +4,55 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from rigmon.errors import InputError
+from rigmon.ledger.history_events import overhaul_times_s
 from rigmon.ledger.opening import writing
 from rigmon.ledger.store import LIVE, Span, Store
-from rigmon.monitor.journal import Changes, Json, Stored, rfc3339
+from rigmon.model.changes import Changes, Stored
+from rigmon.model.encoding import Json, LevelWord, Moment, to_json
+from rigmon.model.levels import Level
+from rigmon.model.reports import Report
+from rigmon.model.times import rfc3339
+from rigmon.monitor.alarms.board import AlarmChanged
+from rigmon.monitor.life.coverage import Record
 from rigmon.monitor.site import Monitor
 from rigmon.site import Site
 from rigmon.site.trimming import without_signals
 from rigmon.sources.logs import Logs
+
+
+@dataclass(frozen=True)
+class AlarmCount:
+    """How often an alarm went to a level."""
+
+    crane: str
+    name: str
+    level: LevelWord
+    times: int
+
+
+@dataclass(frozen=True)
+class LogSummary:
+    first: Moment
+    last: Moment
+    rows: int
+    gaps: int
+    gap_h: float
+    problems: object
+    notes: list[str]
+    alarms: list[AlarmCount]
+    saved: bool
+
+
+class Replayed(NamedTuple):
+    report: Report
+    log: LogSummary
+
+    def to_json(self) -> Json:
+        return self.report.to_json() | {"log": to_json(self.log)}
 
 
 def _refuse_overlap(store: Store, site: Site, span: Span) -> None:
@@ -31,57 +71,60 @@ def _refuse_overlap(store: Store, site: Site, span: Span) -> None:
                 )
 
 
-def replay(site: Site, logs: Logs, save_as: str | None, on_progress: Callable[[], None]) -> Json:
+def save(store: Store, site: Site, span: Span, changes: Changes) -> None:
+    """Add what a log gave, so far, to the ledger."""
+    _refuse_overlap(store, site, span)
+    # Alarms and meter readings of the past must not become the service's present.
+    past = Changes(changes.events, traces=changes.traces)
+    for key, sums in changes.gains.items():
+        at_s = sums.of(Record).last_s or span.last_s
+        period = sum(each_s <= at_s for each_s in overhaul_times_s(store, key.subject))
+        past.gain(key._replace(period=period), sums)
+    store.add(past)
+
+
+def replay(
+    whole_site: Site, logs: Logs, save_as: str | None, on_progress: Callable[[], None]
+) -> Replayed:
     """The report of the logs, on top of `history` alone. A save is made whole or not at all."""
-    site, notes = without_signals(site, logs.missing)
+    site, notes = without_signals(whole_site, logs.missing)
     monitor: Monitor | None = None
-    rises: Counter[tuple[str, str, str]] = Counter()
+    rises: Counter[tuple[str, str, Level]] = Counter()
     span = Span(save_as or "", 0.0, 0.0)
-    with writing(site) if save_as else nullcontext() as store:
+    with writing(whole_site) if save_as else nullcontext() as store:
 
         def keep(changes: Changes) -> None:
-            rises.update(
-                (event.crane, event.fields["name"], event.fields["level"])
-                for event in changes.events
-                if event.type == "alarm"
-                and event.fields["level"] not in ("normal", event.fields["previous"])
-            )
+            for event in changes.events:
+                body = event.body
+                if isinstance(body, AlarmChanged) and body.level and body.level != body.previous:
+                    rises[event.crane, body.name, body.level] += 1
             if store:
-                _refuse_overlap(store, site, span)
-                # Alarms and meter readings of the past must not become the service's present.
-                changes.states.clear()
-                gains, changes.gains = changes.gains, {}
-                for key, gain in gains.items():
-                    period = store.period_at(key.subject, gain.get("last_s") or span.last_s)
-                    changes.gain(key._replace(period=period), gain)
-                store.add(changes)
+                save(store, site, span, changes)
 
         for block in logs.blocks():
             if monitor is None:
                 span = span._replace(first_s=float(block.times_s[0]))
                 monitor = Monitor(site, Stored(), span.first_s, span.first_s)
+                monitor.start()
             monitor.feed_block(block, logs.max_gap_s)
             span = span._replace(last_s=monitor.now_s)
             keep(monitor.take_changes(monitor.now_s))
             on_progress()
         if monitor is None:
             raise InputError("\n  ".join(["the log has no usable row", *logs.problem_lines()]))
-        keep(monitor.close(monitor.now_s, for_good=True))
-        for crane_id in site.cranes if store else ():
-            assert store
-            store.cover(crane_id, span)
-    summary = {
-        "first": rfc3339(span.first_s),
-        "last": rfc3339(span.last_s),
-        "rows": logs.rows,
-        "gaps": monitor.gaps,
-        "gap_h": monitor.gap_s / 3600,
-        "problems": logs.problems_json(),
-        "notes": notes,
-        "alarms": [
-            {"crane": crane, "name": name, "level": level, "times": times}
-            for (crane, name, level), times in rises.items()
-        ],
-        "saved": bool(save_as),
-    }
-    return monitor.report(monitor.now_s) | {"log": summary}
+        keep(monitor.close(monitor.now_s, is_final=True))
+        if store:
+            for crane_id in site.cranes:
+                store.cover(crane_id, span)
+    summary = LogSummary(
+        first=span.first_s,
+        last=span.last_s,
+        rows=logs.rows,
+        gaps=monitor.gaps,
+        gap_h=monitor.gap_s / 3600,
+        problems=logs.problems_json(),
+        notes=notes,
+        alarms=[AlarmCount(*key, times) for key, times in rises.items()],
+        saved=bool(save_as),
+    )
+    return Replayed(monitor.report(monitor.now_s), summary)

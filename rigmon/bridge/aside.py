@@ -7,7 +7,7 @@ import os
 import time
 from pathlib import Path
 
-from rigmon.monitor.journal import rfc3339
+from rigmon.model.times import rfc3339
 
 _log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from pydantic_core import from_json
 
 from rigmon.bridge import schema
 from rigmon.bridge.protocol import LEVELS, MalformedError, fields, number, table, tag, time_ns
-from rigmon.monitor.journal import Json
+from rigmon.model.encoding import Json
 from rigmon.mqtt import topics
 from rigmon.mqtt.packets import LONGEST_PAYLOAD_BYTES
 from rigmon.mqtt.topics import Topic

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from rigmon.monitor.levels import Level
+from rigmon.model.levels import Level
 
 LONGEST_TAG = 200
 # Escaped and in UTF-8, it stays under InfluxDB's 64 KB.

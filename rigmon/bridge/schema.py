@@ -1,9 +1,14 @@
-"""The fields of each measurement, by their keys in the payloads. Released types never change."""
+"""The fields of each measurement, by their keys in the payloads.
+
+They follow from the types that the monitor's rules declare. A released field's type never changes.
+"""
 
 import math
 from collections.abc import Mapping
+from dataclasses import is_dataclass
+from datetime import date
 from operator import add
-from typing import Any
+from typing import Any, Literal, get_origin
 
 from pydantic_core import to_json
 
@@ -21,7 +26,12 @@ from rigmon.bridge.protocol import (
     text,
     texts,
 )
-from rigmon.monitor.totals import BINS_PER_UNIT, LAST_BIN
+from rigmon.model.encoding import Grade, Histogram, LevelWord, Moment, field_types
+from rigmon.model.reports import AlarmState, CraneLife, LivePart
+from rigmon.model.subjects import MECHANISMS, Kind
+from rigmon.monitor.declarations import event_types, figure_types, live_types
+from rigmon.monitor.duty.sums import BINS_PER_UNIT, LAST_BIN
+from rigmon.ratings.mechanisms.rerating import Shortfall
 
 Schema = Mapping[str, Encode]
 
@@ -29,10 +39,6 @@ _BINS = [*(f"{(n + 1) * 100 // BINS_PER_UNIT:03}" for n in range(LAST_BIN)), "ov
 _HISTOGRAM = {f"histogram_{each}_h": number for each in _BINS}
 _HISTOGRAM_KEYS = [f"{key}=" for key in _HISTOGRAM]
 _LAST_BAND = 15
-
-
-def _numbers(keys: str) -> dict[str, Encode]:
-    return dict.fromkeys(keys.split(), number)
 
 
 def _nested(schema: Schema) -> Encode:
@@ -71,58 +77,43 @@ def band(load_share: float | None) -> str:
     return f"{step * 10:03}" if step <= _LAST_BAND else "over"
 
 
-_CLASSES = {"loading": grade, "utilisation": grade, "group": grade}
-_JUDGED = _numbers("ratio peak_ratio") | {"level": level}
-_PROJECTED = _numbers("running_h spectrum_factor span_days") | _CLASSES | {"provisional": flag}
-_ASSESSED = {
-    **_CLASSES,
-    "spectrum_factor": number,
-    "design": _nested(_CLASSES | {"full_load_h": number}),
-    "projected": _nested(_PROJECTED),
-    "verdict": text,
-    "notes": texts,
+_BY_TYPE: Mapping[object, Encode] = {
+    float: number,
+    int: count,
+    bool: flag,
+    str: text,
+    list[str]: texts,
+    date: moment,
+    Moment: moment,
+    LevelWord: level,
+    Grade: grade,
+    Histogram: _histogram,
+    list[Shortfall]: _rerating,
 }
-_EXCURSION = _numbers("duration_s peak_kg ratio") | {"started": moment, "governing": text}
+
+
+def _encoder(hint: Any) -> Encode:
+    if isinstance(hint, type) and is_dataclass(hint):
+        return _nested(_of(field_types(hint)))
+    return text if get_origin(hint) is Literal else _BY_TYPE[hint]
+
+
+def _of(types: Mapping[str, Any]) -> dict[str, Encode]:
+    """`time` is the point's own time, and not a field."""
+    return {key: _encoder(hint) for key, hint in types.items() if key != "time"}
+
 
 CRANE: Schema = {"level": level}
-MECHANISM: Schema = {
-    **_numbers("hour_meter_h load_kg peak_kg limit_kg rated_kg"),
-    **_numbers("speed_rpm peak_speed_rpm speed_m_s peak_speed_m_s"),
-    **dict.fromkeys(("running", "over_range", "proof_test"), flag),
-    **dict.fromkeys(("kind", "governing", "rig"), text),
-}
-PART: Schema = _JUDGED | {"label": text}
-STRESS: Schema = _JUDGED | _numbers("stress_pa peak_stress_pa")
-DUTY: Schema = {
-    **_ASSESSED,
-    **_numbers("running_h measured_h unobserved_h history_h peak_kg km_cubic"),
-    **_numbers("full_load_h_used full_load_h_left life_ratio"),
-    **dict.fromkeys(("starts", "lifts", "overloads", "period"), count),
-    "kind": text,
-    "overhaul_due": moment,
-    "rerating": _rerating,
-    "histogram_h": _histogram,
-}
-DETAIL: Schema = _ASSESSED | _numbers("cycles damage history_damage") | {"inspection_due": moment}
-LIFE: Schema = {"kind": text, "id": text, "life_ratio": number, "due": moment, "verdict": text}
-ALARM: Schema = {
-    "level": level,
-    "previous": level,
-    "acknowledged": flag,
-    "shelved": flag,
-    "shelved_until": moment,
-    "ratio": number,
-    "message": text,
-    "id": text,
-}
-LIFT: Schema = {
-    **_EXCURSION,
-    **_numbers("load_kg rated_kg load_share"),
-    **dict.fromkeys(("over_range", "interrupted", "proof_test"), flag),
-    "rig": text,
-    "id": text,
-}
-OVERLOAD: Schema = _EXCURSION | {"limit_kg": number, "level": level, "parts": texts, "id": text}
+# Of a proof test, only that it is on.
+MECHANISM: Schema = _of(live_types(*MECHANISMS)) | {"kind": text, "proof_test": flag}
+PART: Schema = _of(field_types(LivePart))
+STRESS: Schema = _of(live_types(Kind.DETAIL))
+DUTY: Schema = _of(figure_types(*MECHANISMS)) | {"kind": text, "notes": texts}
+DETAIL: Schema = _of(figure_types(Kind.DETAIL)) | {"notes": texts}
+LIFE: Schema = _of(field_types(CraneLife))
+ALARM: Schema = _of(field_types(AlarmState)) | {"previous": level, "shelved": flag, "id": text}
+LIFT: Schema = _of(event_types("lift")) | {"load_share": number, "id": text}
+OVERLOAD: Schema = _of(event_types("overload")) | {"id": text}
 EVENT: Schema = {
     **dict.fromkeys(("id", "name", "message", "who", "why", "json"), text),
     "level": level,

@@ -96,6 +96,6 @@ def main() -> None:
         _end(_BROKEN_PIPE)
     except Exception as error:
         if isinstance(error, OSError) and error.errno in _NO_ROOM:
-            what, mend = error.filename or "the output", "make room, or write it elsewhere"
-            _end(_BAD_INPUT, f"rigmon: {what} cannot be written: {error.strerror}: {mend}\n")
+            what, fix = error.filename or "the output", "make room, or write it elsewhere"
+            _end(_BAD_INPUT, f"rigmon: {what} cannot be written: {error.strerror}: {fix}\n")
         _end(_INTERNAL_ERROR, traceback.format_exc())

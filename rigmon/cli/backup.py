@@ -14,8 +14,8 @@ def backup(
     """Copy the ledger. It is safe while the service runs."""
     import time
 
-    from rigmon.ledger.opening import in_words, reading
-    from rigmon.ledger.repair import copy_soundly
+    from rigmon.ledger.opening import reading, with_clear_errors
+    from rigmon.ledger.repair import copy_and_check
     from rigmon.site import load_site
 
     site = load_site(site_path)
@@ -23,12 +23,12 @@ def backup(
         target /= f"{site.id}-{time.strftime('%Y%m%dT%H%M%S')}.sqlite"
     if target.exists():
         raise InputError(f"{target}: exists already, and is left as it is: name a new file")
-    with reading(site) as store:
+    with reading(site, rename=False) as store:
         if store is None:
             raise InputError(f"{site.data_dir}: holds no ledger of {site.id} yet: check data_dir")
         store.require_sound()
-        with in_words(target, "check that its folder exists and has room"):
-            copy_soundly(store, target)
+        with with_clear_errors(target, "check that its folder exists and has room"):
+            copy_and_check(store, target)
     print(f"The ledger is copied to {target}, and the copy is sound.")
 
 
@@ -41,15 +41,15 @@ def restore(
 ) -> None:
     """Replace the ledger with a backup. The old file is kept. Stop the service first."""
     from rigmon.ledger import repair
-    from rigmon.ledger.opening import in_words, sole_writer
+    from rigmon.ledger.opening import sole_writer, with_clear_errors
     from rigmon.ledger.store import ledger_path
     from rigmon.site import load_site
 
     if afresh == bool(source):
         raise InputError("name a backup, or say --afresh to start a new record without one")
     site = load_site(site_path)
-    mend = f"check the file, and that {site.data_dir} has room and can be written"
-    with sole_writer(site), in_words(source or ledger_path(site), mend):
+    fix = f"check the file, and that {site.data_dir} has room and can be written"
+    with sole_writer(site), with_clear_errors(source or ledger_path(site), fix):
         kept = repair.restore(site, source)
     print("A new record is started: add the earlier use to history." if afresh else "Restored.")
     if kept:

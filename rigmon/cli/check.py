@@ -57,6 +57,8 @@ def check(
         raise InputError(f"--group {error.errors()[0]['ctx']['error']}") from None
     site = load_site(site_path)
     rating = survey_site(site, group)
+    for warning in site.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     if as_json:
         print_json(rating_json(rating))
     elif as_html:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rigmon.cli.tables import console, new_table, say
+from rigmon.cli.console import console, new_table, say
 from rigmon.errors import InputError
 from rigmon.ratings.model import Check
 from rigmon.ratings.site import SiteRating
@@ -18,7 +18,7 @@ from rigmon.standards.bs2573.typical import CRANE_KINDS, typical_classes
 def _print_limits(allowed_kg: Mapping[str, float], governing: str, unit: Unit) -> None:
     table = new_table("Part", "Hook load allowed", "")
     for label, capacity_kg in allowed_kg.items():
-        table.add_row(label, unit.show_limit(capacity_kg), "governs" * (label == governing))
+        table.add_row(label, unit.show_limit(capacity_kg), "governs" if label == governing else "")
     console.print(table)
 
 
@@ -77,8 +77,8 @@ def print_rating(site: Site, rating: SiteRating) -> None:
     _print_rigs(site, rating)
     if rating.unchecked:
         say("\nNot checked:", "bold")
-    for words in rating.unchecked:
-        say(f"  {words}")
+    for line in rating.unchecked:
+        say(f"  {line}")
     say("")
     for check in rating.failures:
         say(f"FAILS: {check.id}, at {show_ratio(check)}: {check.advice or check.label}", "red")
@@ -96,9 +96,9 @@ def print_typical(words: str) -> None:
     kinds = [kind for kind in CRANE_KINDS if all(word in kind for word in wanted)]
     if not kinds:
         known = {word for kind in CRANE_KINDS for word in re.findall(r"\w{4,}", kind)}
-        mend = nearest(words, known)
-        mend = mend if mend.endswith("?") else "try one word, such as workshop, or all"
-        raise InputError(f"--typical {words[:70]!r} names no kind of crane: {mend}")
+        fix = nearest(words, known)
+        fix = fix if fix.endswith("?") else "try one word, such as workshop, or all"
+        raise InputError(f"--typical {words[:70]!r} names no kind of crane: {fix}")
     say("A suggestion, and no classification: what is usual by BS 2573-2, Appendix A.", "bold")
     for kind in kinds:
         say(f"\n{kind.capitalize()}", "bold")

@@ -26,16 +26,16 @@ def replay(
     errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
         bar = progress.add_task("Replaying", total=logs.total_bytes)
-        figures = replay_logs(
+        replayed = replay_logs(
             site,
             logs,
             names if save else None,
             lambda: progress.update(bar, completed=logs.read_bytes),
         )
     if as_json:
-        print_json(figures)
+        print_json(replayed.to_json())
     else:
-        print_report(site, figures)
-        print_log_summary(figures["log"])
-    for line in (*figures["log"]["notes"], *logs.problem_lines()):
+        print_report(site, replayed.report)
+        print_log_summary(replayed.log)
+    for line in (*replayed.log.notes, *logs.problem_lines()):
         errors.print(f"Note: {line}")

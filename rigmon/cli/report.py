@@ -1,6 +1,5 @@
 import sys
-import time
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -74,35 +73,29 @@ def _write(piece: bytes) -> None:
 
 
 def _print_html(site: "Site", cranes: list[str], days: "Span") -> None:
-    from rigmon.ledger.opening import reading
-    from rigmon.ledger.report import stored_report
-    from rigmon.monitor.journal import Stored
-    from rigmon.monitor.site import Monitor
+    from rigmon.ledger.report import stored_site
     from rigmon.web.planner import pages
     from rigmon.web.planner.snapshot import Snapshot
 
-    figures = stored_report(site)
-    wall_s = datetime.fromisoformat(figures["time"]).timestamp() if figures["time"] else time.time()
-    with reading(site) as store:
-        monitor = Monitor(site, store.load() if store else Stored(), 0.0, wall_s)
-    now = Snapshot.of(monitor, wall_s)
-    now.report["time"] = figures["time"]
-    _write(pages.report(now, cranes, days, figures["running"]).encode())
+    stored = stored_site(site)
+    _write(pages.report(Snapshot.of_ledger(stored), cranes, days, stored.is_running).encode())
 
 
 def _print_figures(site: "Site", as_json: bool) -> None:
-    from rigmon.cli.tables import console, print_report
-    from rigmon.ledger.report import stored_report
+    from rigmon.cli.console import console
+    from rigmon.cli.tables import print_report
+    from rigmon.ledger.report import stored_site
 
-    figures = stored_report(site)
+    stored = stored_site(site)
     if as_json:
-        print_json(figures)
+        print_json(stored.to_json())
         return
-    if figures["running"]:
+    report = stored.report()
+    if stored.is_running:
         console.print("The service is running.")
-    elif figures["time"]:
-        ended = figures["time"][:19].replace("T", " ")
+    elif report.head.time:
+        ended = f"{datetime.fromtimestamp(report.head.time, UTC):%Y-%m-%d %H:%M:%S}"
         console.print(f"The service is not running. This is the record up to {ended} UTC.")
     else:
         console.print(f"Nothing is recorded in {site.data_dir} yet, so this is history alone.")
-    print_report(site, figures)
+    print_report(site, report)

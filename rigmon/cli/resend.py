@@ -28,8 +28,8 @@ def resend(
     try:
         start = datetime.fromisoformat(since.strip())
     except ValueError:
-        mend = "write it as 2026-03-01, or as 2026-03-01T14:30"
-        raise InputError(f"--since: {since[:50]!r} is not a date: {mend}") from None
+        fix = "write it as 2026-03-01, or as 2026-03-01T14:30"
+        raise InputError(f"--since: {since[:50]!r} is not a date: {fix}") from None
     start = start.replace(tzinfo=start.tzinfo or site.timezone)
     if not site.mqtt:
         raise InputError(f"{site_path}: mqtt: is missing: add the table, with the broker's url")

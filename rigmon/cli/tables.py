@@ -1,101 +1,105 @@
 """The report as tables for people."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from rigmon.monitor.journal import Json
+from rigmon import words
+from rigmon.cli.console import console, new_table, say
+from rigmon.model.encoding import field_types
+from rigmon.model.reports import CraneReport, Report, SubjectReport
+from rigmon.model.times import rfc3339
+from rigmon.monitor.declarations import figure_types
+from rigmon.monitor.fatigue.life import FatigueFigures
+from rigmon.monitor.life.mechanism import DesignClasses, LifeFigures
+from rigmon.monitor.life.verdict import Classes
+from rigmon.replay import LogSummary
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
-from rigmon.site.parsing.quantities import show_number
-from rigmon.web.planner import words
-from rigmon.web.planner.life import can_forecast
-
-# Names and messages are users' text, so nothing in them is read as markup.
-console = Console(markup=False, highlight=False, emoji=False)
+from rigmon.site.parsing.quantities import Unit, show_number
 
 
-def new_table(*headings: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    return table
-
-
-def say(line: str, style: str | None = None) -> None:
-    console.print(line, style=style, soft_wrap=True)
-
-
-def _classes(figures: Json) -> str:
-    if not figures["group"]:
+def _classes(classes: Classes | DesignClasses, is_provisional: bool = False) -> str:
+    if not classes.group:
         return words.UNKNOWN
-    parts = " ".join(filter(None, (figures["utilisation"], figures["loading"])))
-    provisional = ", provisional" if figures.get("provisional") else ""
-    return f"{figures['group']} ({parts}{provisional})" if parts else str(figures["group"])
+    parts = " ".join(filter(None, (classes.utilisation, classes.loading)))
+    provisional = ", provisional" if is_provisional else ""
+    return f"{classes.group} ({parts}{provisional})" if parts else classes.group
 
 
-def _count(key: str) -> Callable[[Json], str]:
-    return lambda f: "" if key not in f else words.count(f[key])
+def _life_rows(life: LifeFigures) -> Iterator[tuple[str, str]]:
+    projected = life.projected
+    yield "Time in motion", words.hours(life.running_h)
+    yield "  measured", words.hours(life.measured_h)
+    yield "  unobserved", words.hours(life.unobserved_h)
+    yield "  history", words.hours(life.history_h)
+    yield "Spectrum factor K'm", words.factor(life.spectrum_factor)
+    yield "Designed", _classes(life.design)
+    yield "Reached", _classes(life)
+    forecast = _classes(projected, projected.provisional)
+    yield "Projected", forecast if projected.can_forecast else words.UNKNOWN
+    yield "Full-load hours used", show_number(life.full_load_h_used, digits=4)
+    yield "Full-load hours left", show_number(life.full_load_h_left, digits=4)
 
 
-_ROWS: dict[str, Callable[[Json], str]] = {
-    "Time in motion": lambda f: words.hours(f["running_h"]),
-    "  measured": lambda f: words.hours(f["measured_h"]),
-    "  unobserved": lambda f: words.hours(f["unobserved_h"]),
-    "  history": lambda f: words.hours(f["history_h"]),
-    "Starts": _count("starts"),
-    "Lifts": _count("lifts"),
-    "Overloads": _count("overloads"),
-    "Spectrum factor K'm": lambda f: words.factor(f["spectrum_factor"]),
-    "Designed": lambda f: _classes(f["design"]),
-    "Reached": _classes,
-    "Projected": lambda f: _classes(f["projected"]) if can_forecast(f) else words.UNKNOWN,
-    "Full-load hours used": lambda f: show_number(f["full_load_h_used"], digits=4),
-    "Full-load hours left": lambda f: show_number(f["full_load_h_left"], digits=4),
-}
+def _rows(report: SubjectReport, unit: Unit) -> Iterator[tuple[str, str]]:
+    """The life, and then every count and load that another rule declares."""
+    life = report.figures.find(LifeFigures)
+    yield from _life_rows(life) if life else ()
+    values = {key: value for each in report.figures for key, value in vars(each).items()}
+    for key, hint in figure_types(report.kind).items():
+        label = key.replace("_kg", " load").replace("_", " ").capitalize()
+        if key.endswith("_kg"):
+            yield label, words.load(values.get(key), unit)
+        elif hint is int and key not in field_types(LifeFigures):
+            yield label, words.count(values.get(key))
 
 
-def _peak(crane: Crane, name: str, figures: Json) -> str:
-    if name not in crane.hoists:
-        return ""
-    return words.load(figures["peak_kg"], crane.hoists[name].rated_load.unit)
+def _print_mechanisms(described: Crane, crane: CraneReport) -> None:
+    units = {name: each.rated_load.unit for name, each in described.hoists.items()}
+    columns = [
+        dict(_rows(each, units.get(name) or next(iter(units.values()))))
+        for name, each in crane.mechanisms.items()
+    ]
+    table = new_table("", *(f"{name} ({each.kind})" for name, each in crane.mechanisms.items()))
+    for label in dict.fromkeys(label for column in columns for label in column):
+        table.add_row(label, *(column.get(label, "") for column in columns))
+    console.print(table)
 
 
-def print_report(site: Site, report: Json) -> None:
-    for crane_id, crane in report["cranes"].items():
-        mechanisms = crane["mechanisms"]
-        say(f"\n{crane['name']} ({site.id}/{crane_id})", "bold")
-        table = new_table("", *(f"{name} ({f['kind']})" for name, f in mechanisms.items()))
-        for label, show in _ROWS.items():
-            table.add_row(label, *map(show, mechanisms.values()))
-        described = site.cranes[crane_id]
-        table.add_row("Peak load", *(_peak(described, *each) for each in mechanisms.items()))
-        console.print(table)
+def _print_verdict(name: str, report: SubjectReport) -> None:
+    if life := report.figures.find(LifeFigures):
+        say(f"{name}: {life.verdict}", "bold")
+    if fatigue := report.figures.find(FatigueFigures):
+        say(f"{name}: {fatigue.verdict}", "bold")
+        damage = show_number(fatigue.damage * 100)
+        say(f"  {fatigue.cycles:,.0f} stress cycles counted, damage {damage} %")
+    for note in report.notes:
+        say(f"  Note: {note}")
+
+
+def print_report(site: Site, report: Report) -> None:
+    for crane_id, crane in report.cranes.items():
+        say(f"\n{crane.name} ({site.id}/{crane_id})", "bold")
+        _print_mechanisms(site.cranes[crane_id], crane)
         say("")
-        for name, figures in (mechanisms | crane["details"]).items():
-            say(f"{name}: {figures['verdict']}", "bold")
-            if "damage" in figures:
-                damage = show_number(figures["damage"] * 100)
-                say(f"  {figures['cycles']:,.0f} stress cycles counted, damage {damage} %")
-            for note in figures["notes"]:
-                say(f"  Note: {note}")
-        if len(mechanisms) + len(crane["details"]) > 1:
-            say(crane["life"]["verdict"])
-        for name, alarm in crane["alarms"].items():
-            say(f"{alarm['level'].upper()} {name}: {alarm['message']}", "red")
-    for name, rig in report["rigs"].items():
-        allowed = rig["lifts_allowed"]
-        of = f" of the {allowed:,} of service class {rig['service_class']}" if allowed else ""
-        say(f"\nRig {name}: {rig['lifts']:,} lift(s){of}, {rig['overloads']:,} overload(s)")
+        for name, each in (subjects := {**crane.mechanisms, **crane.details}).items():
+            _print_verdict(name, each)
+        if len(subjects) > 1:
+            say(crane.life.verdict)
+        for name, alarm in crane.alarms.items():
+            say(f"{alarm.level.name} {name}: {alarm.message}", "red")
+    for name, rig in report.head.rigs.items():
+        allowed = rig.lifts_allowed
+        of = f" of the {allowed:,} of service class {rig.service_class}" if allowed else ""
+        say(f"\nRig {name}: {rig.lifts:,} lift(s){of}, {rig.overloads:,} overload(s)")
+    for orphan in report.head.orphans or ():
+        say(f"\nOrphan: {orphan.message}", "red")
 
 
-def print_log_summary(log: Json) -> None:
-    first, last = (log[key][:19].replace("T", " ") for key in ("first", "last"))
-    say(f"\n{log['rows']:,} rows, from {first} to {last} UTC.")
-    if log["gaps"]:
-        say(f"{log['gaps']:,} gap(s), {words.hours(log['gap_h'])} in all, counted as nothing.")
-    for each in log["alarms"]:
-        say(f"{each['crane']} {each['name']} went to {each['level']} {each['times']:,} time(s).")
-    say("Saved to the ledger." if log["saved"] else "The ledger is untouched: --save adds this.")
+def print_log_summary(log: LogSummary) -> None:
+    first, last = (rfc3339(wall_s)[:19].replace("T", " ") for wall_s in (log.first, log.last))
+    say(f"\n{log.rows:,} rows, from {first} to {last} UTC.")
+    if log.gaps:
+        say(f"{log.gaps:,} gap(s), {words.hours(log.gap_h)} in all, counted as nothing.")
+    for each in log.alarms:
+        say(f"{each.crane} {each.name} went to {each.level.word} {each.times:,} time(s).")
+    say("Saved to the ledger." if log.saved else "The ledger is untouched: --save adds this.")

@@ -11,8 +11,9 @@ from random import Random
 from firmware_sim import Crane, Lift
 from rigmon.ledger.opening import writing
 from rigmon.ledger.store import Span
-from rigmon.monitor.journal import Stored
-from rigmon.monitor.records import Records, Signature
+from rigmon.model.changes import Stored
+from rigmon.model.events import Signature
+from rigmon.monitor.commands import Commands
 from rigmon.monitor.site import Monitor
 from rigmon.readings import Block
 from rigmon.site import Site
@@ -56,7 +57,11 @@ def _rows(lift: Lift, crane: Crane, time_s: float, step_s: float) -> Iterator[_R
         for into_s in itertools.count(0.0, step_s):
             if into_s > move.duration_s - 1e-3:
                 break
-            yield time_s + into_s, move.load.at(into_s), move.hoisting, move.top_speed_rpm
+            reading = move.load.at(into_s), move.hoisting, move.top_speed_rpm
+            yield time_s + into_s, *reading
+            if step_s > 1:
+                # Once more, or the lift would be marked as read too seldom.
+                yield time_s + into_s + 0.25, *reading
         time_s += move.duration_s
 
 
@@ -86,6 +91,7 @@ def write_history(site: Site, crane_id: str, work: Work) -> None:
     days = list(_days(site, work, Random(crane_id)))
     first_s = days[0][0][0]
     monitor = Monitor(alone, Stored(), first_s, first_s)
+    monitor.start()
     names = [f"{crane_id}_{signal}" for signal in ("load", "running", "speed")]
     with writing(site) as store:
         for number, rows in enumerate(days):
@@ -94,8 +100,8 @@ def write_history(site: Site, crane_id: str, work: Work) -> None:
             monitor.feed_block(block, math.inf)
             if number == len(days) // 3:
                 signed = Signature("Maintenance", "broken wires at the quarterly inspection")
-                Records(monitor, monitor.now_s, crane_id, signed).change_rope("main")
-        changes = monitor.close(monitor.now_s, for_good=True)
+                Commands(monitor, monitor.now_s, crane_id, signed).change_rope("main")
+        changes = monitor.close(monitor.now_s, is_final=True)
         changes.states.clear()
         store.add(changes)
         store.cover(crane_id, Span("the simulator", first_s, monitor.now_s))

@@ -12,7 +12,7 @@ from string import Template
 from firmware_sim import Crane, Simulator, scenario
 from rigmon.demo.broker import HOST, demo_broker
 from rigmon.demo.history import DAYS, Work, write_history
-from rigmon.monitor.journal import Event
+from rigmon.model.events import Event
 from rigmon.service.core import Service
 from rigmon.service.words import event_in_words
 from rigmon.site import Site, load_site

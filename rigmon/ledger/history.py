@@ -1,28 +1,18 @@
 """Reading a subject's days back. SQLite does the adding, as it leaves the interpreter free."""
 
+import operator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
-from rigmon.ledger.store import WHOLE_PERIOD, Store
-from rigmon.monitor.journal import Subject
-from rigmon.monitor.totals import LAST_BIN, Totals
+from rigmon.ledger.store import Store
+from rigmon.model.bundle import Bundle
+from rigmon.model.encoding import field_types
+from rigmon.model.subjects import Subject
+from rigmon.model.sums import Sums, Tally, add_by_place, merges_of
+from rigmon.monitor.duty.sums import TimeSums
 
-_HOURS = ("measured_s", "cubed_s", "unobserved_s")
-_SUMS = (*_HOURS, "paused_s", "lifts_cubed")
-_COUNTS = ("starts", "inches", "lifts", "overloads")
-_EXTREMES = {"first_s": "min", "last_s": "max", "peak_kg": "max"}
-_SCALARS = (*_SUMS, *_COUNTS, *_EXTREMES)
-_SCALAR_COLUMNS = ", ".join(
-    [
-        *(f"total(json_extract(tally, '$.{key}'))" for key in _SUMS),
-        *(f"ifnull(sum(json_extract(tally, '$.{key}')), 0)" for key in _COUNTS),
-        *(f"{extreme}(json_extract(tally, '$.{key}'))" for key, extreme in _EXTREMES.items()),
-    ]
-)
-_BIN_COLUMNS = ", ".join(
-    f"total(json_extract(tally, '$.histogram_s[{place}]'))" for place in range(LAST_BIN + 1)
-)
-_HOUR_COLUMNS = ", ".join(f"total(json_extract(tally, '$.{key}'))" for key in _HOURS)
 _DAYS_OF_PERIOD = "FROM totals WHERE (crane, subject, period) = (?, ?, ?) AND day BETWEEN ? AND ?"
 
 
@@ -35,12 +25,12 @@ class Period(NamedTuple):
 
 
 class Bucket(NamedTuple):
-    """Some days of one life period. Its totals hold the times in motion, and nothing else."""
+    """Some days of one life period. Its sums have no histogram."""
 
     period: int
     first_day: date
     last_day: date
-    totals: Totals
+    sums: TimeSums
 
 
 def periods(store: Store, subject: Subject) -> list[Period]:
@@ -54,14 +44,51 @@ def periods(store: Store, subject: Subject) -> list[Period]:
     ]
 
 
-def summed(store: Store, subject: Subject, period: Period, first: date, last: date) -> Totals:
-    """The sum of a period's days from `first` to `last`, both included."""
-    is_all = first <= period.first_day and period.last_day <= last
-    days = (WHOLE_PERIOD, WHOLE_PERIOD) if is_all else (first.isoformat(), last.isoformat())
-    query = f"SELECT {_SCALAR_COLUMNS}, {_BIN_COLUMNS} {_DAYS_OF_PERIOD}"
-    row = store.database.execute(query, (*subject, period.number, *days)).fetchone()
-    scalars = dict(zip(_SCALARS, row, strict=False))
-    return Totals(**scalars, histogram_s=list(row[len(_SCALARS) :]))
+@cache
+def _columns(kind: type, with_bins: bool) -> dict[str, list[str]]:
+    """By field, the SQL that combines days as the tally declares. Periods are left out."""
+    columns = {}
+    for name, merge in merges_of(kind).items():
+        if merge is add_by_place and with_bins:
+            places = range(len(getattr(kind(), name)))
+            columns[name] = [f"total(json_extract(tally, '$.{name}[{n}]'))" for n in places]
+        elif merge in (min, max):
+            columns[name] = [f"{merge.__name__}(json_extract(tally, '$.{name}'))"]
+        elif merge is operator.add:
+            zero = 0 if field_types(kind)[name] is int else 0.0
+            columns[name] = [f"ifnull(sum(json_extract(tally, '$.{name}')), {zero})"]
+    return columns
+
+
+def _select(kinds: Sequence[type], with_bins: bool) -> str:
+    columns = (sql for kind in kinds for each in _columns(kind, with_bins).values() for sql in each)
+    return ", ".join(columns)
+
+
+def _read(kinds: Sequence[type], with_bins: bool, row: Iterator[Any]) -> Sums:
+    def value(count: int) -> Any:
+        return next(row) if count == 1 else [next(row) for _ in range(count)]
+
+    return Bundle(
+        kind(**{name: value(len(sql)) for name, sql in _columns(kind, with_bins).items()})
+        for kind in kinds
+    )
+
+
+def summed(
+    store: Store,
+    subject: Subject,
+    period: Period,
+    days: tuple[date, date],
+    kinds: Sequence[type[Tally]],
+) -> Sums:
+    """These tallies, over a period's days from the first to the last, both included."""
+    first, last = days
+    if first <= period.first_day and period.last_day <= last:
+        return store.period_sums(subject, period.number)
+    query = f"SELECT {_select(kinds, True)} {_DAYS_OF_PERIOD}"
+    values = *subject, period.number, first.isoformat(), last.isoformat()
+    return _read(kinds, True, iter(store.database.execute(query, values).fetchone()))
 
 
 def buckets(
@@ -70,14 +97,14 @@ def buckets(
     """Counted from `first`, and cut to the period. Days with no record give no bucket."""
     query = (
         "SELECT CAST((julianday(day) - julianday(?)) / ? AS INTEGER) AS place,"
-        f" {_HOUR_COLUMNS} {_DAYS_OF_PERIOD} GROUP BY place ORDER BY place"
+        f" {_select([TimeSums], False)} {_DAYS_OF_PERIOD} GROUP BY place ORDER BY place"
     )
     days = first.isoformat(), last.isoformat()
     rows = store.database.execute(query, (days[0], days_each, *subject, period.number, *days))
     found = []
-    for place, *sums in rows:
+    for place, *row in rows:
         starts = first + timedelta(place * days_each)
         ends = min(starts + timedelta(days_each - 1), last, period.last_day)
-        totals = Totals(**dict(zip(_HOURS, sums, strict=True)))
-        found.append(Bucket(period.number, max(starts, period.first_day), ends, totals))
+        sums = _read([TimeSums], False, iter(row)).of(TimeSums)
+        found.append(Bucket(period.number, max(starts, period.first_day), ends, sums))
     return found

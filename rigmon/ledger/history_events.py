@@ -1,12 +1,14 @@
 """Reading events back. Every query goes by the index of crane, type and time."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Json
+from rigmon.model.encoding import Json
+from rigmon.model.subjects import Subject
 
 
 class Selection(NamedTuple):
@@ -23,17 +25,53 @@ class StoredEvent(NamedTuple):
     fields: Json
 
 
-def _merged(columns: str, chosen: Selection, also: str = "") -> tuple[str, Json]:
-    """One query a type. SQLite merges their ordered rows, and reads no more than it returns."""
-    where = "crane = :crane AND time_s >= :from_s AND time_s < :until_s"
-    where += also + (" AND mechanism = :mechanism" if chosen.mechanism else "")
-    types = {f"type{place}": name for place, name in enumerate(chosen.types)}
-    parts = (f"SELECT {columns} FROM events WHERE type = :{key} AND {where}" for key in types)
-    return " UNION ALL ".join(parts), chosen._asdict() | types
+class _Name(NamedTuple):
+    """What a crane or a mechanism was called in the events from one number to another."""
+
+    crane: str
+    mechanism: str | None
+    after_seq: float = -math.inf
+    until_seq: float = math.inf
+
+
+def _names(store: Store, crane: str, mechanism: str | None) -> list[_Name]:
+    """Its present name, and those that it had before each `was`."""
+    names, earlier_ones = [_Name(crane, mechanism)], []
+    for seq, rename in store.renames():
+        for name in list(names):
+            if rename.thing == "crane":
+                id, before = name.crane, name._replace(crane=rename.old, until_seq=seq)
+            elif rename.thing == "mechanism" and name.crane == rename.crane and name.mechanism:
+                id, before = name.mechanism, name._replace(mechanism=rename.old, until_seq=seq)
+            else:
+                continue
+            if id == rename.new:
+                names.append(before)
+            elif id == rename.old:
+                # Until then, this id belonged to something else.
+                names.remove(name)
+                earlier_ones.append(name._replace(after_seq=seq))
+    return [*names, *earlier_ones]
+
+
+def _merged(store: Store, columns: str, chosen: Selection, also: str = "") -> tuple[str, Json]:
+    """One query for each type and name. SQLite merges their ordered rows, and reads no more."""
+    parts, values = [], chosen._asdict()
+    names = _names(store, chosen.crane, chosen.mechanism)
+    for n, (type, name) in enumerate(itertools.product(chosen.types, names)):
+        values |= {f"{key}{n}": value for key, value in (name._asdict() | {"type": type}).items()}
+        # The plus keeps SQLite from reading by number instead of by the index.
+        parts.append(
+            f"SELECT {columns} FROM events WHERE crane = :crane{n} AND type = :type{n}"
+            f" AND time_s >= :from_s AND time_s < :until_s{also}"
+            f" AND +seq > :after_seq{n} AND +seq <= :until_seq{n}"
+            + (f" AND mechanism = :mechanism{n}" if name.mechanism else "")
+        )
+    return " UNION ALL ".join(parts), values
 
 
 def count(store: Store, chosen: Selection) -> int:
-    query, values = _merged("count(*)", chosen)
+    query, values = _merged(store, "count(*)", chosen)
     return sum(row[0] for row in store.database.execute(query, values))
 
 
@@ -45,7 +83,9 @@ def newest(
     if before_s is None:
         return []
     chosen = chosen._replace(until_s=min(chosen.until_s, math.nextafter(before_s, math.inf)))
-    query, values = _merged("seq, time_s, payload", chosen, " AND (time_s < :at_s OR seq < :seq)")
+    query, values = _merged(
+        store, "seq, time_s, payload", chosen, " AND (time_s < :at_s OR seq < :seq)"
+    )
     rows = store.database.execute(
         f"{query} ORDER BY time_s DESC, seq DESC LIMIT :limit",
         values | {"at_s": before_s, "seq": before, "limit": limit},
@@ -58,7 +98,7 @@ def batches(store: Store, chosen: Selection, size: int) -> Iterator[list[StoredE
     last_number = 0
     while True:
         also = " AND (time_s > :from_s OR seq > :seq)"
-        query, values = _merged("seq, time_s, payload", chosen, also)
+        query, values = _merged(store, "seq, time_s, payload", chosen, also)
         rows = store.database.execute(
             f"{query} ORDER BY time_s, seq LIMIT :size", values | {"seq": last_number, "size": size}
         ).fetchall()
@@ -68,12 +108,21 @@ def batches(store: Store, chosen: Selection, size: int) -> Iterator[list[StoredE
         last_number, chosen = rows[-1][0], chosen._replace(from_s=rows[-1][1])
 
 
+def overhaul_times_s(store: Store, subject: Subject) -> list[float]:
+    """Each starts a new life period."""
+    query, values = _merged(
+        store, "time_s", Selection(subject.crane, ["overhaul"], mechanism=subject.name)
+    )
+    return [time_s for (time_s,) in store.database.execute(query, values)]
+
+
 def trace(store: Store, crane: str, overload_number: int) -> list[Any] | None:
     """The overload's points, or None if they are not complete yet or were not kept."""
     row = store.database.execute(
-        "SELECT points FROM events JOIN traces USING (crane, mechanism)"
-        " WHERE seq = ? AND crane = ? AND type = 'overload'"
-        " AND started = json_extract(payload, '$.started')",
-        (overload_number, crane),
+        "SELECT crane, points FROM events JOIN traces USING (crane, mechanism)"
+        " WHERE seq = ? AND type = 'overload' AND started = json_extract(payload, '$.started')",
+        (overload_number,),
     ).fetchone()
-    return list(json.loads(row[0])) if row else None
+    names = _names(store, crane, None)
+    cranes = [each.crane for each in names if each.after_seq < overload_number <= each.until_seq]
+    return list(json.loads(row[1])) if row and row[0] in cranes else None

@@ -8,7 +8,7 @@ from pathlib import Path
 from rigmon.errors import InputError
 
 # `is_held` holds the lock for an instant, and must not turn a starting service away.
-_PATIENCE_S = 0.5
+_CLIENT_TIMEOUT_S = 0.5
 
 
 def _try_lock(descriptor: int, kind: int) -> bool:
@@ -23,7 +23,7 @@ def acquire(path: Path) -> int:
     """Lock the file, and return the descriptor whose closing frees it."""
     # Read-only, so that it still works on a disk that has turned read-only.
     descriptor = os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)
-    deadline_s = time.monotonic() + _PATIENCE_S
+    deadline_s = time.monotonic() + _CLIENT_TIMEOUT_S
     while not _try_lock(descriptor, fcntl.LOCK_EX):
         if time.monotonic() > deadline_s:
             os.close(descriptor)

@@ -1,4 +1,4 @@
-"""Opening a site's ledger from a command, with failures in words."""
+"""Opening a site's ledger from a command, with a clear message for each failure."""
 
 import os
 from collections.abc import Iterator
@@ -6,29 +6,29 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from rigmon.errors import InputError
-from rigmon.ledger import lock, repair
+from rigmon.ledger import lock, renames, repair
 from rigmon.ledger.store import DamagedError, Store, ledger_path, lock_path, unmerged_paths
 from rigmon.ledger.vault import FAILURES, cause_of, is_disk_fault
 from rigmon.site import Site
 
-_DISK_MEND = "check data_dir, its disk and its owner"
-_MEND = f"{_DISK_MEND}; if it is damaged, see `rigmon restore`"
+_DISK_FIX = "check data_dir, its disk and its owner"
+_FIX = f"{_DISK_FIX}; if it is damaged, see `rigmon restore`"
 
 
 @contextmanager
-def in_words(path: Path, mend: str = "") -> Iterator[None]:
+def with_clear_errors(path: Path, fix: str = "") -> Iterator[None]:
     try:
         yield
     except FAILURES as error:
-        mend = mend or (_DISK_MEND if is_disk_fault(error) else _MEND)
-        raise InputError(f"{path}: cannot be used: {cause_of(error)}: {mend}") from None
+        fix = fix or (_DISK_FIX if is_disk_fault(error) else _FIX)
+        raise InputError(f"{path}: cannot be used: {cause_of(error)}: {fix}") from None
 
 
 @contextmanager
 def sole_writer(site: Site) -> Iterator[None]:
     """Keep other writers away from this site's data."""
     with ExitStack() as stack:
-        with in_words(site.data_dir):
+        with with_clear_errors(site.data_dir):
             site.data_dir.mkdir(parents=True, exist_ok=True)
             stack.callback(os.close, lock.acquire(lock_path(site)))
         yield
@@ -42,21 +42,29 @@ def _require_whole(site: Site) -> None:
 
 
 @contextmanager
-def reading(site: Site) -> Iterator[Store | None]:
-    """The ledger as it stands, whether or not the service runs; None if there is none yet."""
-    with in_words(ledger_path(site)):
+def reading(site: Site, *, rename: bool = True) -> Iterator[Store | None]:
+    """The ledger as it is, whether or not the service runs; None if there is none yet.
+
+    It shows the site file's `was` as carried out, unless `rename` is false.
+    """
+    with with_clear_errors(ledger_path(site)):
         _require_whole(site)
         if not ledger_path(site).exists():
             yield None
             return
         with Store(ledger_path(site), write=False) as store:
+            if rename and renames.has_pending(store, site):
+                store.use_private_copy()
+                with store.transaction():
+                    renames.carry_over(store, site)
             yield store
 
 
 @contextmanager
 def writing(site: Site) -> Iterator[Store]:
     """The ledger, in one transaction, while the service is stopped."""
-    with sole_writer(site), in_words(ledger_path(site)):
+    with sole_writer(site), with_clear_errors(ledger_path(site)):
         _require_whole(site)
         with repair.open_to_write(site, ledger_path(site)) as store, store.transaction():
+            renames.carry_over(store, site)
             yield store

@@ -4,6 +4,7 @@ import os
 import time
 import uuid
 from contextlib import ExitStack, suppress
+from functools import reduce
 from pathlib import Path
 
 from rigmon.errors import InputError
@@ -17,14 +18,15 @@ from rigmon.ledger.store import (
     merging_path,
     unmerged_paths,
 )
-from rigmon.monitor.journal import Changes, Json, Stored, Subject, TallyKey
-from rigmon.monitor.totals import Totals
+from rigmon.model.bundle import Bundle
+from rigmon.model.changes import Changes, Stored, TallyKey
+from rigmon.model.states import LifePeriod, SubjectRecord, merge_states, missed_between
+from rigmon.model.subjects import Subject
+from rigmon.model.sums import add_sums
 from rigmon.site import Site
 
 _SIDE_FILES = ("", "-wal", "-shm")
 _LARGEST_PAGE_BYTES = 65_536
-# What the interim ledger knows better than a backup: how things stand now.
-_PRESENT_KEYS = ("duty", "lift", "excursion", "rig", "rig_is_from_backup", "proof_test")
 
 
 def _size(path: Path) -> int:
@@ -88,45 +90,39 @@ def _retire_interim(site: Site) -> None:
 
 def _merge(path: Path, ledger: Store) -> None:
     with Store(path, write=False) as interim:
-        changes = _gains_and_states(ledger.load(), interim)
+        earlier, later = ledger.load(), interim.load()
+        changes = _gains_and_states(earlier, later, interim)
+        ends_s = [each.ends_s for each in (earlier, later) if each.ends_s]
         with ledger.transaction():
             # The mark keeps a crash before the file is removed from merging it twice.
             if ledger.get("merged") != interim.get("id"):
                 ledger.put("merged", interim.get("id"))
                 ledger.add(changes)
+                ledger.put("ends_s", max(ends_s, default=None))
                 ledger.copy_records_from(interim)
                 for crane, *span in interim.database.execute("SELECT * FROM spans"):
                     ledger.cover(crane, Span(*span))
     path.unlink()
 
 
-def _gains_and_states(earlier: Stored, interim: Store) -> Changes:
-    later, changes = interim.load(), Changes()
+def _gains_and_states(earlier: Stored, later: Stored, interim: Store) -> Changes:
+    changes = Changes()
     first_days: dict[Subject, TallyKey] = {}
-    for key, tally in interim.days():
-        period = max(key.period, earlier.states.get(key.subject, {}).get("period", 0))
-        changes.gain(first_days.setdefault(key.subject, key._replace(period=period)), {})
-        changes.gain(key._replace(period=period), tally)
-    for subject, state in later.states.items():
-        before = earlier.states.get(subject, {})
-        if before.get("period", -1) < state.get("period", 0):
-            changes.states[subject] = state
-            continue
-        changes.states[subject] = before | {k: state[k] for k in _PRESENT_KEYS if k in state}
-        if before.get("meter") and state.get("meter") and subject in first_days:
-            kept = {"baseline_s": before["meter"]["baseline_s"]}
-            changes.states[subject]["meter"] = state["meter"] | kept
-            missed_s = _missed_s(before["meter"], state["meter"], later, subject)
-            changes.gain(first_days[subject], {"unobserved_s": missed_s})
+    for key, sums in interim.days():
+        period = max(key.period, earlier.states_of(key.subject).of(LifePeriod).period)
+        first_days.setdefault(key.subject, key._replace(period=period))
+        changes.gain(key._replace(period=period), sums)
+    for subject, states in later.states.items():
+        changes.states[subject] = merge_states(earlier.states_of(subject), states)
+        if subject in first_days:
+            missed = missed_between(_record_of(earlier, subject), _record_of(later, subject))
+            changes.gain(first_days[subject], missed)
     return changes
 
 
-def _missed_s(then: Json, now: Json, interim: Stored, subject: Subject) -> float:
-    """What the hour meter gained between the backup and the interim ledger's start."""
-    tallies = [Totals.from_json(t) for (whose, _), t in interim.totals.items() if whose == subject]
-    counted_s = sum(each.measured_s + each.unobserved_s for each in tallies)
-    missed_s: float = now["reading_s"] - then["reading_s"] - counted_s
-    return missed_s if 0 < missed_s <= now["read_wall_s"] - then["read_wall_s"] else 0.0
+def _record_of(stored: Stored, subject: Subject) -> SubjectRecord:
+    periods = (sums for (whose, _), sums in stored.totals.items() if whose == subject)
+    return SubjectRecord(stored.states_of(subject), reduce(add_sums, periods, Bundle()))
 
 
 def _sync_names(folder: Path) -> None:
@@ -136,7 +132,7 @@ def _sync_names(folder: Path) -> None:
         os.fsync(descriptor)
 
 
-def copy_soundly(source: Store, target: Path) -> None:
+def copy_and_check(source: Store, target: Path) -> None:
     """A copy as of one moment, even while the service writes. It appears whole or not at all."""
     partial = target.with_name(f".{target.name}.{uuid.uuid4().hex}.partial")
     try:
@@ -151,13 +147,15 @@ def copy_soundly(source: Store, target: Path) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _doubt_rigs(site: Site, path: Path) -> None:
-    """A rig may have been changed since the backup was made."""
+def _mark_as_backup(site: Site, path: Path) -> None:
+    """Some states, such as the choice of rig, may have changed since the backup was made."""
     with open_to_write(site, path) as store:
-        hoists = {who: state for who, state in store.load().states.items() if "rig" in state}
-        doubt = {"rig_is_from_backup": True}
+        states = {
+            subject: Bundle(each.from_backup() for each in own)
+            for subject, own in store.load().states.items()
+        }
         with store.transaction():
-            store.add(Changes(states={who: state | doubt for who, state in hoists.items()}))
+            store.add(Changes(states=states))
 
 
 def restore(site: Site, backup: Path | None) -> Path | None:
@@ -169,8 +167,8 @@ def restore(site: Site, backup: Path | None) -> Path | None:
             if (owner := source.get("site")) != site.id:
                 whose = f"is the ledger of {owner!r}" if owner else "holds no ledger"
                 raise InputError(f"{backup}: {whose}: name a backup of {site.id!r}")
-            copy_soundly(source, incoming)
-        _doubt_rigs(site, incoming)
+            copy_and_check(source, incoming)
+        _mark_as_backup(site, incoming)
     else:
         incoming.unlink(missing_ok=True)
         with open_to_write(site, incoming) as empty, empty.transaction():

@@ -61,6 +61,58 @@ MIGRATIONS: Sequence[str] = (
         UNIQUE (crane, mechanism, started)
     );
     """,
+    """
+    -- Each `was` that has been carried out. `seq` is the last event under the old id.
+    CREATE TABLE renames (
+        seq INTEGER NOT NULL,
+        thing TEXT NOT NULL,
+        old TEXT NOT NULL,
+        new TEXT NOT NULL,
+        crane TEXT NOT NULL
+    );
+
+    -- Each rule now saves its own state, under keys that no other rule uses.
+    UPDATE states SET state = json_object('alarms', json(state)) WHERE subject = '.alarms';
+    UPDATE states SET state = json_set(state, '$.was_moving', json('true'))
+        WHERE json_extract(state, '$.duty.moving');
+    UPDATE states SET state = json_set(
+        json_remove(state, '$.rating', '$.rating_changed_s'),
+        '$.description', json_extract(state, '$.rating'),
+        '$.description_changed_s', json_extract(state, '$.rating_changed_s')
+    ) WHERE subject LIKE 'detail.%';
+
+    -- Totals now list the periods that they cover. So far, those are the days with a record, the
+    -- runs of the service, and the stops of up to 92 days that an hour meter accounted for.
+    CREATE TEMP TABLE dated AS SELECT
+        rowid AS place, crane, subject, period, day,
+        json_extract(tally, '$.first_s') AS first_s, json_extract(tally, '$.last_s') AS last_s
+        FROM totals WHERE json_extract(tally, '$.last_s') IS NOT NULL;
+    CREATE TEMP TABLE runs AS SELECT
+        crane, first_s, last_s, lead(first_s) OVER (PARTITION BY crane ORDER BY first_s) AS next_s
+        FROM spans WHERE source = 'live';
+    CREATE TEMP TABLE covered AS
+        SELECT place, first_s, last_s FROM dated WHERE day != ''
+        UNION ALL
+        SELECT whole.place, one.first_s, one.last_s
+            FROM dated AS whole JOIN dated AS one USING (crane, subject, period)
+            WHERE whole.day = '' AND one.day != ''
+        UNION ALL
+        SELECT place, max(runs.first_s, dated.first_s), min(dated.last_s, CASE
+                WHEN json_type(state, '$.meter') = 'object' AND next_s - runs.last_s <= 92 * 86400
+                THEN max(next_s, runs.last_s) ELSE runs.last_s END)
+            FROM dated JOIN runs USING (crane) LEFT JOIN states USING (crane, subject)
+            WHERE day = '';
+    CREATE INDEX temp.covered_by_place ON covered (place);
+    UPDATE totals SET tally = json_set(tally, '$.covered', json((
+        SELECT json_group_array(json_array(first_s, last_s)) FROM covered
+            WHERE place = totals.rowid AND first_s <= last_s
+    ))) WHERE rowid IN (SELECT place FROM dated);
+    UPDATE totals SET tally = json_set(tally, '$.weighed', json_extract(tally, '$.covered'))
+        WHERE json_extract(tally, '$.peak_kg') IS NOT NULL AND rowid IN (SELECT place FROM dated);
+    DROP TABLE temp.dated;
+    DROP TABLE temp.runs;
+    DROP TABLE temp.covered
+    """,
 )
 
 

@@ -4,33 +4,35 @@ import itertools
 import json
 import sqlite3
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from rigmon.errors import InputError
 from rigmon.ledger import schema
 from rigmon.ledger.outbox import MOST_UNSAVED, SAVED_AFTER_S, OutboxRow
-from rigmon.monitor.journal import (
-    Changes,
-    Event,
-    Json,
-    Stored,
-    Subject,
-    TallyKey,
-    add_tallies,
-    rfc3339,
-)
+from rigmon.model.bundle import Bundle
+from rigmon.model.changes import Changes, Stored, TallyKey
+from rigmon.model.encoding import Json
+from rigmon.model.events import Event
+from rigmon.model.states import States
+from rigmon.model.subjects import Rename, Subject
+from rigmon.model.sums import Sums
+from rigmon.model.times import rfc3339
+from rigmon.monitor.declarations import read_states, read_sums
 from rigmon.site import Site
 
 WHOLE_PERIOD = ""
 LIVE = "live"
 _ADD_EVENT = "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?)"
+_ONE_TALLY = "SELECT tally FROM totals WHERE (crane, subject, period, day) = (?, ?, ?, ?)"
 _ADD_TRACE = "INSERT OR REPLACE INTO traces VALUES (?, ?, ?, ?)"
 # From a random start. The bridge tells events of one instant apart by the last digits of their ids.
 _ids = itertools.count(uuid.uuid4().int)
 
+T = TypeVar("T")
 to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
@@ -67,19 +69,26 @@ class Span(NamedTuple):
 
 def _payload(event: Event) -> str:
     head = {"id": f"{next(_ids):032x}", "time": rfc3339(event.wall_s), "type": event.type}
-    return to_json(head | {"mechanism": event.mechanism} | event.fields)
+    return to_json(head | {"mechanism": event.mechanism} | event.fields())
 
 
-def _from_json(text: str) -> Json:
+def _decoded(text: str, read: Callable[[Json], T]) -> T:
     """SQLite keeps no checksums, so a damaged value can pass its checks."""
     try:
-        found: Json = json.loads(text)
-    except (ValueError, TypeError):
+        return read(json.loads(text))
+    except (ValueError, TypeError, AttributeError):
         raise DamagedError("some of its totals are garbled") from None
-    return found
+
+
+def _with_gain(held: Json, gain: Sums) -> Json:
+    for each in gain:
+        held |= each.added_to(held)
+    return held
 
 
 class Store:
+    """One open ledger file."""
+
     def __init__(self, path: Path, *, write: bool) -> None:
         """Raises sqlite3.Error if the disk or the file fails, and InputError if it is foreign."""
         self.path = path
@@ -94,10 +103,7 @@ class Store:
                 self.database.execute("PRAGMA journal_size_limit = 8388608")
                 schema.migrate(self.database)
             elif version < len(schema.MIGRATIONS):
-                # A reader must not change the file, so it migrates a private copy.
-                original, self.database = self.database, _temporary_database()
-                original.backup(self.database)
-                original.close()
+                self.use_private_copy()
                 schema.migrate(self.database)
         except schema.ForeignFormatError as error:
             self.close()
@@ -105,6 +111,12 @@ class Store:
         except sqlite3.Error:
             self.close()
             raise
+
+    def use_private_copy(self) -> None:
+        """For a reader that must migrate or rename, and must not change the file."""
+        original, self.database = self.database, _temporary_database()
+        with closing(original):
+            original.backup(self.database)
 
     def __enter__(self) -> Self:
         return self
@@ -137,17 +149,60 @@ class Store:
             totals = self.database.execute(
                 "SELECT crane, subject, period, tally FROM totals WHERE day = ?", (WHOLE_PERIOD,)
             ).fetchall()
-            times_s = self.get("written_s"), self.get("restarted_s")
+            times_s = self.get("ends_s", self.get("written_s")), self.get("restarted_s")
         return Stored(
-            {Subject(crane, name): _from_json(state) for crane, name, state in states},
-            {(Subject(crane, name), n): _from_json(tally) for crane, name, n, tally in totals},
+            {Subject(crane, name): _decoded(text, read_states) for crane, name, text in states},
+            {(Subject(c, name), n): _decoded(text, read_sums) for c, name, n, text in totals},
             *times_s,
         )
 
-    def days(self) -> Iterator[tuple[TallyKey, Json]]:
-        query = "SELECT * FROM totals WHERE day != ? ORDER BY day"
-        for crane, name, period, day, tally in self.database.execute(query, (WHOLE_PERIOD,)):
-            yield TallyKey(Subject(crane, name), period, day), _from_json(tally)
+    def days(self, subject: Subject | None = None) -> Iterator[tuple[TallyKey, Sums]]:
+        """Of one subject or of all, oldest first."""
+        only = " AND (crane, subject) = (?, ?)" if subject else ""
+        query = f"SELECT * FROM totals WHERE day != ?{only} ORDER BY day, period"
+        rows = self.database.execute(query, (WHOLE_PERIOD, *(subject or ())))
+        for crane, name, period, day, text in rows:
+            yield TallyKey(Subject(crane, name), period, day), _decoded(text, read_sums)
+
+    def period_sums(self, subject: Subject, period: int) -> Sums:
+        row = self.database.execute(_ONE_TALLY, (*subject, period, WHOLE_PERIOD)).fetchone()
+        return _decoded(row[0], read_sums) if row else Bundle()
+
+    def subjects(self) -> set[Subject]:
+        query = "SELECT crane, subject FROM states UNION SELECT DISTINCT crane, subject FROM totals"
+        return {Subject(*row) for row in self.database.execute(query)}
+
+    def states_of(self, subject: Subject) -> States:
+        query = "SELECT state FROM states WHERE (crane, subject) = (?, ?)"
+        row = self.database.execute(query, subject).fetchone()
+        return _decoded(row[0], read_states) if row else Bundle()
+
+    def states_that_mention(self, id: str) -> dict[Subject, States]:
+        rows = self.database.execute("SELECT * FROM states WHERE instr(state, ?)", (f'"{id}',))
+        return {Subject(crane, name): _decoded(text, read_states) for crane, name, text in rows}
+
+    def move_subject(self, old: Subject, new: Subject) -> None:
+        for table in ("totals", "states"):
+            query = f"UPDATE {table} SET (crane, subject) = (?, ?) WHERE (crane, subject) = (?, ?)"
+            self.database.execute(query, (*new, *old))
+
+    def drop_subject(self, subject: Subject) -> None:
+        for table in ("totals", "states"):
+            self.database.execute(f"DELETE FROM {table} WHERE (crane, subject) = (?, ?)", subject)
+
+    def move_spans(self, old_crane: str, new_crane: str) -> None:
+        query = "UPDATE OR REPLACE spans SET crane = ? WHERE crane = ?"
+        self.database.execute(query, (new_crane, old_crane))
+
+    def keep_rename(self, rename: Rename) -> None:
+        self.database.execute(
+            "INSERT INTO renames VALUES (?, ?, ?, ?, ?)", (self.last_seq(), *rename)
+        )
+
+    def renames(self) -> list[tuple[int, Rename]]:
+        """Newest first, each with the number of the last event before it."""
+        rows = self.database.execute("SELECT * FROM renames ORDER BY rowid DESC")
+        return [(seq, Rename(*rename)) for seq, *rename in rows]
 
     def require_sound(self, *, indexes_too: bool = False) -> None:
         """Only the slower check finds an index that disagrees with its table."""
@@ -173,11 +228,8 @@ class Store:
         )
         for (subject, period, day), gain in changes.gains.items():
             for key in ((*subject, period, day), (*subject, period, WHOLE_PERIOD)):
-                held = execute(
-                    "SELECT tally FROM totals WHERE (crane, subject, period, day) = (?, ?, ?, ?)",
-                    key,
-                ).fetchone()
-                tally = to_json(add_tallies(_from_json(held[0]), gain) if held else gain)
+                held = execute(_ONE_TALLY, key).fetchone()
+                tally = to_json(_decoded(held[0] if held else "{}", partial(_with_gain, gain=gain)))
                 execute(
                     "INSERT INTO totals VALUES (?, ?, ?, ?, ?)"
                     " ON CONFLICT (crane, subject, period, day)"
@@ -187,7 +239,7 @@ class Store:
         self.database.executemany(
             "INSERT INTO states VALUES (?, ?, ?)"
             " ON CONFLICT (crane, subject) DO UPDATE SET state = excluded.state",
-            ((*subject, to_json(state)) for subject, state in changes.states.items()),
+            ((*subject, to_json(each.to_json())) for subject, each in changes.states.items()),
         )
         self.database.executemany(
             _ADD_TRACE,
@@ -206,14 +258,6 @@ class Store:
         query = "SELECT source, first_s, last_s FROM spans WHERE crane = ? ORDER BY first_s"
         return [Span(*row) for row in self.database.execute(query, (crane,))]
 
-    def period_at(self, subject: Subject, wall_s: float) -> int:
-        """The life period that a moment falls in: the number of overhauls before it."""
-        query = (
-            "SELECT count(*) FROM events"
-            " WHERE crane = ? AND type = 'overhaul' AND mechanism = ? AND time_s <= ?"
-        )
-        return int(self.database.execute(query, (*subject, wall_s)).fetchone()[0])
-
     def last_seq(self) -> int:
         return int(self.database.execute("SELECT ifnull(max(seq), 0) FROM events").fetchone()[0])
 
@@ -222,7 +266,7 @@ class Store:
         return float(row[0]) if row else None
 
     def first_unsent_seq(self) -> int:
-        """A run that was killed forgot which events its broker may not have saved."""
+        """After a kill, the last events are sent again, as the broker may not have saved them."""
         cursor = int(self.get("acknowledged_seq", 0))
         if not self.get("is_running"):
             return cursor + 1

@@ -10,7 +10,7 @@ import os
 import sqlite3
 from pathlib import Path
 
-from rigmon.ledger import lock, repair
+from rigmon.ledger import lock, renames, repair
 from rigmon.ledger.store import (
     DamagedError,
     Store,
@@ -19,7 +19,7 @@ from rigmon.ledger.store import (
     lock_path,
     unmerged_paths,
 )
-from rigmon.monitor.journal import Stored
+from rigmon.model.changes import Stored
 from rigmon.site import Site
 
 _log = logging.getLogger(__name__)
@@ -46,6 +46,8 @@ def is_disk_fault(error: Exception) -> bool:
 
 
 class Vault:
+    """It holds the lock, reads where the last run stopped, and says which file to write to."""
+
     def __init__(self, site: Site) -> None:
         """Raises InputError if another service has the data, or the ledger is not ours to read."""
         self.damage = ""
@@ -55,12 +57,12 @@ class Vault:
         try:
             self._load()
         except FAILURES as error:
-            self.condemn(error)
+            self.mark_unusable(error)
             for path in unmerged_paths(site):
                 with contextlib.suppress(*FAILURES), Store(path, write=False) as interim:
                     earlier, self.stored = self.stored, interim.load()
                     self.stored.states = earlier.states | self.stored.states
-            self.stored.is_whole = False
+            self.stored.is_readable = False
         except BaseException:
             self.close()
             raise
@@ -83,9 +85,16 @@ class Vault:
                 raise
         repair.require_not_lost(self._site)
         repair.merge_interim(self._site)
-        if self.path.exists():
-            with Store(self.path, write=False) as store:
+        if not self.path.exists():
+            return
+        with Store(self.path, write=False) as store:
+            if not renames.has_pending(store, self._site):
                 self.stored = store.load()
+                return
+        with self.open() as store:
+            with store.transaction():
+                renames.carry_over(store, self._site)
+            self.stored = store.load()
 
     def open(self) -> Store:
         self._take_lock()
@@ -101,13 +110,13 @@ class Vault:
 
     def note_failure(self, error: Exception) -> None:
         if _code_of(error).startswith(_DAMAGE) or isinstance(error, DamagedError):
-            self.condemn(error)
+            self.mark_unusable(error)
 
-    def condemn(self, error: Exception) -> None:
+    def mark_unusable(self, error: Exception) -> None:
         if not self.damage:
             is_disk = is_disk_fault(error)
-            mend = "mend its disk, then restart rigmon" if is_disk else "see `rigmon restore`"
-            self.damage = f"the ledger cannot be used ({cause_of(error)}): {mend}"
+            fix = "repair its disk, then restart rigmon" if is_disk else "see `rigmon restore`"
+            self.damage = f"the ledger cannot be used ({cause_of(error)}): {fix}"
             _log.error("%s: %s", ledger_path(self._site), self.damage)
 
     def close(self) -> None:

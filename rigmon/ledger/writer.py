@@ -13,7 +13,7 @@ from rigmon.errors import InputError
 from rigmon.ledger.outbox import OutboxRow
 from rigmon.ledger.store import LIVE, Span, Store
 from rigmon.ledger.vault import FAILURES, Vault, cause_of
-from rigmon.monitor.journal import Changes
+from rigmon.model.changes import Changes
 
 _log = logging.getLogger(__name__)
 
@@ -28,11 +28,12 @@ _NICENESS = 5
 
 
 class Writer:
-    """Also the outbox of `rigmon.ledger.outbox`."""
+    """It commits what the service submits, and is the `Outbox` that MQTT reads."""
 
-    def __init__(self, vault: Vault, started_wall_s: float, keep_traces_s: float | None) -> None:
+    def __init__(self, vault: Vault, started_s: float, keep_traces_s: float | None) -> None:
+        """`started_s` is by the record's time: see `submit`."""
         self._vault, self._keep_traces_s = vault, keep_traces_s
-        self._started_wall_s = self._wall_s = started_wall_s
+        self._started_s = self._wall_s = self._record_s = started_s
         self._store: Store | None = None
         # The outbox's numbers go on rising when the file changes: they are the file's plus a base.
         self._file, self._file_id = (vault.path, 0), ""
@@ -67,9 +68,11 @@ class Writer:
         with self._wake:
             return not self._waiting and self._busy_since_s is None
 
-    def submit(self, changes: Changes, wall_s: float) -> None:
+    def submit(self, changes: Changes, wall_s: float, behind_s: float = 0.0) -> None:
+        """A clock that is behind must not move the record's end back, or it would be trusted."""
         with self._wake:
-            self._wall_s = wall_s
+            self._wall_s, self._record_s = wall_s, wall_s + behind_s
+            self._started_s = min(self._started_s, self._record_s)
             self._waiting.absorb(changes)
             if (excess := len(self._waiting.events) - MOST_WAITING_EVENTS) > 0:
                 del self._waiting.events[:excess]
@@ -117,7 +120,7 @@ class Writer:
         # On a shared core, a commit must not take the processor from a poll.
         with contextlib.suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
-        if self._insist(Changes()):
+        if self._commit_with_retry(Changes()):
             threading.Thread(target=self._vault.inspect, name="inspect", daemon=True).start()
         while not closing and self._busy_since_s is None:
             with self._wake:
@@ -125,7 +128,7 @@ class Writer:
                 self._wake.wait_for(self._is_due, _CURSOR_DELAY_S)
                 changes, self._waiting, closing = self._waiting, Changes(), self._closing
                 self._busy_since_s = time.monotonic()
-            self._insist(changes)
+            self._commit_with_retry(changes)
         self._close_store()
 
     def _is_due(self) -> bool:
@@ -134,7 +137,7 @@ class Writer:
     def _cursor_moved(self) -> bool:
         return self.acknowledged_seq != self._stored_cursor
 
-    def _insist(self, changes: Changes) -> bool:
+    def _commit_with_retry(self, changes: Changes) -> bool:
         """Try until the changes are stored, or until the service stops."""
         batch = uuid.uuid4().hex
         while True:
@@ -181,11 +184,12 @@ class Writer:
             if changes and store.get("batch") != batch:
                 store.add(changes)
                 for crane in {key.subject.crane for key in changes.gains}:
-                    store.cover(crane, Span(LIVE, self._started_wall_s, self._wall_s))
+                    store.cover(crane, Span(LIVE, self._started_s, self._record_s))
                 if changes.traces and self._keep_traces_s:
                     store.drop_traces_before(self._wall_s - self._keep_traces_s)
                 store.put("batch", batch)
                 store.put("written_s", self._wall_s)
+                store.put("ends_s", self._record_s)
             if cursor - base != store.get("acknowledged_seq", 0):
                 store.put("acknowledged_seq", cursor - base)
             if store.get("is_running", False) == self._closing:

@@ -1,130 +1,128 @@
-"""One crane's mechanisms, details and alarms."""
+"""One crane: its rules, its alarms and its report."""
 
+from collections.abc import Callable, Iterator, Mapping
 from operator import attrgetter
 
-from rigmon.monitor.alarms import AlarmBoard, OnAlarm
-from rigmon.monitor.channels import Channel
-from rigmon.monitor.detail import DetailMonitor
-from rigmon.monitor.hoist import HoistMonitor
-from rigmon.monitor.journal import Journal, Json, Subject, rfc3339
-from rigmon.monitor.levels import Level
-from rigmon.monitor.life import NO_RECORD, least_life, without_record
-from rigmon.monitor.mechanism import MechanismMonitor, Surroundings, judge_checks
-from rigmon.monitor.rigs import RigBook
-from rigmon.monitor.travel import TravelMonitor
-from rigmon.ratings.steelwork.structure import detail_parts, structure_checks
-from rigmon.site import Site
+from rigmon.model.bundle import Bundle
+from rigmon.model.levels import Level
+from rigmon.model.reports import (
+    NO_RECORD,
+    CraneLife,
+    CraneReport,
+    LiveCrane,
+    LivePart,
+    LiveSubject,
+    SubjectReport,
+)
+from rigmon.monitor.alarms.board import Alarm, OnAlarm
+from rigmon.monitor.build import build_rules
+from rigmon.monitor.declarations import figure_types, live_types
+from rigmon.monitor.engine.scope import Context, Scope
+from rigmon.monitor.fatigue.life import FatigueFigures
+from rigmon.monitor.life.least import Life, least_life
+from rigmon.monitor.life.mechanism import LifeFigures
+from rigmon.monitor.life.rigs import RigBook
 
-# Faults of the service itself. Each crane has them, as each crane's figures suffer.
-STORAGE_ALARM, CLOCK_ALARM = SYSTEM_ALARMS = ("system.storage", "system.clock")
-_IS_SETTLED = attrgetter("is_settled")
+# Faults of the service itself. Every crane has these alarms, as every crane's figures suffer.
+SYSTEM = "system"
+STORAGE, CLOCK, ORPHANS = "storage", "clock", "orphans"
+_LEVEL: Callable[[Alarm], Level] = attrgetter("level")
 
 
 class CraneMonitor:
-    def __init__(
-        self,
-        site: Site,
-        crane_id: str,
-        journal: Journal,
-        rigs: RigBook,
-        on_alarm: OnAlarm,
-        now_s: float,
-    ) -> None:
-        self.id, self.crane, self._journal = crane_id, site.cranes[crane_id], journal
-        self.board = AlarmBoard(crane_id, self.crane.mechanisms, journal, on_alarm)
-        around = Surroundings(site, crane_id, self.crane, journal, self.board, rigs)
-        self.hoists = {
-            name: HoistMonitor(around, name, hoist, now_s)
-            for name, hoist in self.crane.hoists.items()
-        }
-        self.mechanisms: dict[str, MechanismMonitor] = dict(self.hoists)
-        self.travels = [
-            TravelMonitor(around, name, travel, now_s, [self.hoists[n] for n in travel.hoists])
-            for name, travel in self.crane.travels.items()
-        ]
-        self.mechanisms |= {each.name: each for each in self.travels}
-        self.details = {
-            name: DetailMonitor(around, name, detail, now_s, self.hoists)
-            for name, detail in self.crane.details.items()
-        }
-        for name, hoist in self.hoists.items():
-            hoist.rests_on(detail_parts(self.crane, name), is_linear=True)
-        if checks := structure_checks(self.crane):
-            judge_checks(self.board, now_s, "structure.check", checks)
-        self.subjects: list[MechanismMonitor | DetailMonitor] = [*self.mechanisms.values()]
-        self.subjects += self.details.values()
-        self._saved: dict[Subject, Json] = {}
-        self.review(now_s)
-        for name in SYSTEM_ALARMS:
-            self.board.claim(now_s, name)
-        self.board.drop_unclaimed(now_s)
+    """It tells the rules when to store and when to review, and gathers what they give."""
 
-    @property
-    def channels(self) -> list[Channel]:
-        return [channel for each in self.subjects for channel in each.signals.channels]
-
-    @property
-    def is_settled(self) -> bool:
-        return all(map(_IS_SETTLED, self.mechanisms.values()))
+    def __init__(self, context: Context, rigs: RigBook, may_be_renamed: bool) -> None:
+        self.id, self._context = context.crane_id, context
+        self.described = context.site.cranes[self.id]
+        self.board, self.runner = context.board, context.runner
+        self.scopes, self.hooks = build_rules(context, rigs, may_be_renamed)
+        self.mechanisms = {each.name: each for each in self.scopes if each.is_mechanism}
+        self.details = {each.name: each for each in self.scopes if not each.is_mechanism}
+        for kind in (STORAGE, CLOCK, ORPHANS):
+            self.board.declare(SYSTEM, kind)
 
     @property
     def level(self) -> Level:
-        return max(alarm.level for alarm in self.board.alarms.values())
+        return max(map(_LEVEL, self.board.alarms.values()))
 
-    def checkpoint(self, now_s: float) -> bool:
-        """Post if any sum has moved, and say whether one has. An idle crane posts nothing."""
-        for each in self.subjects:
-            each.advance(now_s)
-        has_news = any(each.account.has_news for each in self.subjects)
-        if has_news:
-            self.post(now_s)
-        return has_news
+    def start(self, now_s: float, on_alarm: OnAlarm) -> None:
+        self.board.start(on_alarm)
+        self.runner.start(now_s)
+        self.review(now_s)
+        self.board.close_undeclared(now_s)
 
     def review(self, now_s: float) -> None:
-        if self._journal.stored.is_whole:
-            for each in self.subjects:
-                each.review(now_s)
-            return
-        for name in (*self.mechanisms, *self.details):
-            for kind in ("duty", "life"):
-                alarm = self.board.claim(now_s, f"{name}.{kind}")
-                self.board.set(now_s, alarm, Level.WARNING, NO_RECORD)
+        self.runner.call(now_s, "review", self.runner.rules)
 
-    def post(self, now_s: float, mark_time: bool = False) -> None:
-        """Put its sums and its state in the journal, as of one moment."""
-        for each in self.subjects:
-            each.advance(now_s)
-            each.post(now_s, mark_time)
-        self.review(now_s)
-        states = {each.subject: each.state() for each in self.subjects}
-        states[self.board.subject] = self.board.state()
-        changed = {key: state for key, state in states.items() if state != self._saved.get(key)}
-        self._journal.changes.states.update(changed)
-        self._saved = states
-        self._journal.urgent.discard(self.id)
+    def checkpoint(self, now_s: float) -> None:
+        """Post if any sum has moved."""
+        self.runner.call(now_s, "advance", self.runner.rules)
+        if any(each.is_dirty for each in self.scopes):
+            self._post(now_s, even_if_idle=False)
 
-    def report(self, wall_s: float) -> Json:
-        shown = (lambda figures: figures) if self._journal.stored.is_whole else without_record
-        mechanisms = {name: shown(each.report(wall_s)) for name, each in self.mechanisms.items()}
-        details = {name: shown(each.report(wall_s)) for name, each in self.details.items()}
-        return {
-            "name": self.crane.name or self.id,
-            "mechanisms": mechanisms,
-            "details": details,
-            "life": least_life(mechanisms, details),
-            "alarms": {
-                name: each.to_json() for name, each in self.board.alarms.items() if each.level
-            },
-        }
+    def post(self, now_s: float, even_if_idle: bool = False) -> None:
+        """Put its sums and its states in the journal, as of one moment."""
+        self.runner.call(now_s, "advance", self.runner.rules)
+        self._post(now_s, even_if_idle)
 
-    def live(self, now_s: float) -> Json:
-        return {
-            "time": rfc3339(self._journal.wall_s(now_s)),
-            "level": self.level.word,
-            "mechanisms": {name: each.live() for name, each in self.mechanisms.items()},
-            "details": {name: each.live() for name, each in self.details.items()},
-        }
+    def _post(self, now_s: float, even_if_idle: bool) -> None:
+        for each in self.scopes:
+            if even_if_idle or each.is_dirty:
+                each.post_sums(now_s)
+                self.runner.call(now_s, "review", each.rules)
+        for each in self.scopes:
+            each.post_states()
+        self.board.post_state()
+        self._context.journal.mark_posted(self.id)
+
+    def close(self, now_s: float, is_final: bool) -> None:
+        self.runner.call(now_s, "advance", self.runner.rules)
+        self.runner.settle(now_s, lambda rule: rule.close(now_s, is_final))
+        self._post(now_s, even_if_idle=True)
+
+    def report(self, now_s: float) -> CraneReport:
+        mechanisms = {name: subject_report(each, now_s) for name, each in self.mechanisms.items()}
+        details = {name: subject_report(each, now_s) for name, each in self.details.items()}
+        life = CraneLife(None, None, None, None, NO_RECORD)
+        if self._context.stored.is_readable:
+            life = least_life(_lives(mechanisms | details))
+        alarms = {name: each.state() for name, each in self.board.alarms.items() if each.level}
+        return CraneReport(self.described.name or self.id, mechanisms, details, life, alarms)
+
+    def live(self, now_s: float) -> LiveCrane:
+        return LiveCrane(
+            self._context.calendar.wall_s(now_s),
+            self.level,
+            {name: subject_live(each) for name, each in self.mechanisms.items()},
+            {name: subject_live(each) for name, each in self.details.items()},
+        )
 
     def reset_peaks(self) -> None:
-        for each in self.subjects:
-            each.reset_peaks()
+        for rule in self.runner.rules.having("reset_peaks"):
+            rule.reset_peaks()
+
+
+def subject_report(scope: Scope, now_s: float) -> SubjectReport:
+    figures = Bundle(rule.figures(now_s) for rule in scope.rules.having("figures"))
+    notes = [note for rule in scope.rules.having("notes") for note in rule.notes(now_s, figures)]
+    keys = figure_types(scope.kind)
+    return SubjectReport(scope.kind, keys, figures, notes, scope.stored.is_readable)
+
+
+def subject_live(scope: Scope) -> LiveSubject:
+    values = Bundle([rule.live() for rule in scope.rules.having("live")])
+    parts: dict[str, LivePart] = {}
+    for rule in scope.rules.having("parts"):
+        parts.update(rule.parts())
+    return LiveSubject(scope.kind, live_types(scope.kind), values, parts)
+
+
+def _lives(reports: Mapping[str, SubjectReport]) -> Iterator[Life]:
+    for name, report in reports.items():
+        if life := report.figures.find(LifeFigures):
+            due = life.overhaul_due if life.projected.can_forecast else None
+            yield Life("mechanism", name, life.life_ratio, due)
+        elif fatigue := report.figures.find(FatigueFigures):
+            due = fatigue.inspection_due if fatigue.projected.can_forecast else None
+            yield Life("detail", name, fatigue.damage, due)

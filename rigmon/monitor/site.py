@@ -1,80 +1,115 @@
 """The monitor of a whole site. Live input and logs both come in here."""
 
 import math
-from collections.abc import Iterator, Mapping
-from datetime import datetime, time, timedelta
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby, pairwise
 from operator import attrgetter
 
 import numpy as np
 
-from rigmon.monitor.alarms import Alarm, AlarmBoard, OnAlarm
-from rigmon.monitor.channels import Channel
-from rigmon.monitor.crane import CraneMonitor
-from rigmon.monitor.detail import DetailMonitor
-from rigmon.monitor.journal import TIME_SLACK_S, Changes, Journal, Json, Stored, rfc3339
-from rigmon.monitor.levels import Level
-from rigmon.monitor.mechanism import MechanismMonitor
-from rigmon.monitor.rigs import RigBook
-from rigmon.monitor.stretches import feed_rows
+from rigmon.model.changes import Changes, Stored
+from rigmon.model.levels import Level
+from rigmon.model.reports import Report, SiteFigures
+from rigmon.model.times import TIME_SLACK_S
+from rigmon.monitor.alarms.board import Alarm, AlarmBoard, OnAlarm
+from rigmon.monitor.crane import ORPHANS, SYSTEM, CraneMonitor
+from rigmon.monitor.engine.calendar import Calendar
+from rigmon.monitor.engine.channels import NOT_READ, Channel
+from rigmon.monitor.engine.journal import Journal
+from rigmon.monitor.engine.replay import Replay
+from rigmon.monitor.engine.runner import Route, Runner
+from rigmon.monitor.engine.scope import Context
+from rigmon.monitor.life.rigs import RigBook
+from rigmon.monitor.orphans import Orphans
 from rigmon.readings import STALE, Block
 from rigmon.site import Site
 
+_MOST_ORPHANS_TOLD = 3
+
+_Routes = list[tuple[Runner, Route]]
+
 
 class Monitor:
-    """`now_s` is monotonic wherever it is asked for. In a log, it is the row's own time."""
+    """Make it, call `start`, and then feed it readings and let time pass.
+
+    `now_s` is monotonic wherever it is asked for. In a log, it is the row's own time.
+    `behind_s` is how far the computer's clock is behind the end of the record, or 0.
+    """
 
     def __init__(
-        self,
-        site: Site,
-        stored: Stored,
-        now_s: float,
-        wall_s: float,
-        on_alarm: OnAlarm = lambda _: None,
+        self, site: Site, stored: Stored, now_s: float, wall_s: float, behind_s: float = 0.0
     ) -> None:
-        self.site = site
-        self.journal = Journal(stored, wall_s - now_s)
-        self.now_s = now_s
-        self._open_day(wall_s)
-        self._rigs = RigBook(site, self.journal)
-        self.cranes = {
-            name: CraneMonitor(site, name, self.journal, self._rigs, on_alarm, now_s)
-            for name in site.cranes
-        }
-        self._subjects = [each for crane in self.cranes.values() for each in crane.subjects]
-        self._timed: list[MechanismMonitor | DetailMonitor | AlarmBoard] = [*self._subjects]
-        self._timed += (crane.board for crane in self.cranes.values())
-        self._channels = [each for crane in self.cranes.values() for each in crane.channels]
-        self._routes: dict[str, list[Channel]] = {}
-        for channel in self._channels:
-            self._routes.setdefault(channel.signal, []).append(channel)
+        self.site, self.stored, self.now_s = site, stored, now_s
+        self.calendar = calendar = Calendar(site.timezone, now_s, wall_s, behind_s)
+        self.journal = journal = Journal(calendar)
+        self.orphans = Orphans(site, stored, journal)
+        self._rigs = RigBook(site, stored, journal)
+        self.cranes: dict[str, CraneMonitor] = {}
+        for name, crane in site.cranes.items():
+            board = AlarmBoard(name, crane.mechanisms, stored, calendar, journal, now_s)
+            context = Context(site, name, now_s, stored, calendar, journal, board, Runner())
+            self.cranes[name] = CraneMonitor(
+                context, self._rigs, self.orphans.may_hold_rig_of(name)
+            )
+        runners = (crane.runner for crane in self.cranes.values())
+        self._runner_of = {channel: runner for runner in runners for channel in runner.channels}
+        self._channels_of: dict[str, list[Channel]] = {}
+        for channel in self._runner_of:
+            self._channels_of.setdefault(channel.signal, []).append(channel)
+        # For each set of signals that a device delivers together, where they go.
+        self._routes: dict[tuple[str, ...], _Routes] = {}
         self._sweep_at_s = self._shortest_stale_s = math.inf
         self.gaps, self.gap_s = 0, 0.0
 
+    def start(self, on_alarm: OnAlarm = lambda _: None) -> None:
+        """Publish every alarm, and judge what can be judged before the first reading."""
+        for crane in self.cranes.values():
+            crane.start(self.now_s, on_alarm)
+        self.orphans.start()
+        self.warn_of_orphans(self.now_s)
+
     def expect_readings(self, now_s: float, stale_after_s: Mapping[str, float]) -> None:
         """From now on, a signal that is not read this often is unknown."""
-        for channel in self._channels:
+        for channel in self._runner_of:
             channel.stale_after_s = stale_after_s[channel.signal]
             channel.expires_s = now_s + channel.stale_after_s
         self._shortest_stale_s = min(stale_after_s.values(), default=math.inf)
         self._sweep_at_s = now_s
 
     def feed(self, now_s: float, values: Mapping[str, float]) -> None:
-        """Readings from one poll or frame."""
+        """Readings from one poll or frame. The rules see them all together."""
         self.expire(now_s)
-        for signal, value in values.items():
-            for channel in self._routes.get(signal, ()):
-                channel.take(now_s, value)
+        if (routes := self._routes.get(signals := tuple(values))) is None:
+            channels = (each for name in signals for each in self._channels_of.get(name, ()))
+            routes = self._routes[signals] = self._by_crane(channels)
+        for runner, route in routes:
+            runner.poll(now_s, route, values)
 
-    def tick(self, now_s: float, wall_s: float) -> None:
+    def _by_crane(self, channels: Iterable[Channel]) -> _Routes:
+        found: dict[Runner, list[Channel]] = {}
+        for channel in channels:
+            found.setdefault(self._runner_of[channel], []).append(channel)
+        return [(runner, Route(own, runner.rules)) for runner, own in found.items()]
+
+    def _lose(self, now_s: float, channels: Iterable[Channel], unknown: float) -> None:
+        for runner, route in self._by_crane(channels):
+            runner.poll(now_s, route, {each.signal: unknown for each in route.channels})
+
+    def tick(self, now_s: float, wall_s: float, behind_s: float = 0.0) -> None:
         """Let time pass. Call it several times a second, whether or not readings come."""
         self.expire(now_s)
-        for timed in self._timed:
-            if now_s >= timed.wake_s:
-                timed.advance(now_s)
-        if not self._day_starts_s <= wall_s < self._day_ends_s:
-            self._turn_day(now_s, wall_s)
-        self.journal.wall_offset_s = wall_s - now_s
+        for crane in self.cranes.values():
+            if now_s >= crane.runner.wake_s:
+                crane.runner.wake(now_s)
+            if now_s >= crane.board.wake_s:
+                crane.board.advance(now_s)
+        calendar = self.calendar
+        is_new_day = not calendar.day_starts_s <= wall_s + behind_s < calendar.day_ends_s
+        if is_new_day:
+            self._end_day(now_s)
+        calendar.set_clock(now_s, wall_s, behind_s)
+        if is_new_day:
+            calendar.open_day(now_s)
 
     def feed_block(self, block: Block, max_gap_s: float) -> None:
         """Rows of a log. A step longer than `max_gap_s` counts as nothing."""
@@ -83,83 +118,83 @@ class Monitor:
         gaps = (np.flatnonzero(np.diff(times_s) > max_gap_s) + 1).tolist()
         for start, stop in pairwise([0, *gaps, len(times_s)]):
             while start < stop:
-                now_s = float(times_s[start])
+                now_s, day_ends_s = float(times_s[start]), self.calendar.day_ends_s
                 if now_s - self.now_s > max_gap_s:
-                    self._skip_gap(now_s)
-                if now_s >= self._day_ends_s:
-                    self._turn_day(min(now_s, max(self._day_ends_s, self.now_s)), now_s)
-                end = min(max(int(times_s.searchsorted(self._day_ends_s)), start + 1), stop)
-                rows, start = slice(start, end), end
+                    self.gaps, self.gap_s = self.gaps + 1, self.gap_s + now_s - self.now_s
+                    self._lose(self.now_s, self._runner_of, NOT_READ)
+                if now_s >= day_ends_s:
+                    self._end_day(min(now_s, max(day_ends_s, self.now_s)))
+                    self.calendar.open_day(now_s)
+                end = int(times_s.searchsorted(self.calendar.day_ends_s))
+                rows = slice(start, start := min(max(end, start + 1), stop))
                 part = Block(times_s[rows], {name: each[rows] for name, each in columns.items()})
                 for crane in self.cranes.values():
-                    feed_rows(crane, part)
-                self.now_s = float(times_s[end - 1])
-        # Cranes and details were fed one after another.
-        self.journal.changes.events.sort(key=attrgetter("wall_s"))
-
-    def _skip_gap(self, now_s: float) -> None:
-        self.gaps, self.gap_s = self.gaps + 1, self.gap_s + now_s - self.now_s
-        for channel in self._channels:
-            channel.interrupt(self.now_s)
+                    Replay(crane.runner, part).feed()
+                self.now_s = float(times_s[start - 1])
+        # The cranes were fed one after another.
+        self.journal.sort_events()
 
     def expire(self, now_s: float) -> None:
         """Make unknown what has gone stale, as of the moment at which it did."""
         self.now_s = now_s
         if now_s <= self._sweep_at_s:
             return
-        expired = [each for each in self._channels if each.expires_s < now_s]
-        for channel in sorted(expired, key=lambda each: each.expires_s):
-            channel.fail(channel.expires_s, STALE)
-        soonest_s = min((each.expires_s for each in self._channels), default=math.inf)
+        when = attrgetter("expires_s")
+        expired = sorted((each for each in self._runner_of if each.expires_s < now_s), key=when)
+        for at_s, channels in [(at_s, list(each)) for at_s, each in groupby(expired, when)]:
+            self._lose(at_s, channels, STALE)
+        soonest_s = min(map(when, self._runner_of), default=math.inf)
         self._sweep_at_s = min(soonest_s, now_s + self._shortest_stale_s)
 
-    def _open_day(self, wall_s: float) -> None:
-        zone = self.site.timezone
-        day = datetime.fromtimestamp(wall_s, zone).date()
-        self.journal.day = day.isoformat()
-        self._day_starts_s = datetime.combine(day, time(), zone).timestamp()
-        self._day_ends_s = datetime.combine(day + timedelta(days=1), time(), zone).timestamp()
-
-    def _turn_day(self, now_s: float, wall_s: float) -> None:
+    def _end_day(self, now_s: float) -> None:
         for crane in self.cranes.values():
             crane.checkpoint(now_s)
-            for hoist in crane.hoists.values():
-                hoist.start_day()
-        self._open_day(wall_s)
+            for rule in crane.runner.rules:
+                rule.start_day()
 
-    def set_system_alarm(self, now_s: float, name: str, level: Level, message: str) -> None:
+    def set_system_alarm(
+        self, now_s: float, kind: str, level: Level, message: str, causes: Iterable[str] = ()
+    ) -> None:
+        causes = frozenset(causes)
         for crane in self.cranes.values():
-            crane.board.set(now_s, crane.board.alarms[name], level, message)
+            crane.board.declare(SYSTEM, kind).set(now_s, level, message, causes=causes)
+
+    def warn_of_orphans(self, now_s: float) -> None:
+        if orphans := self.orphans.listed():
+            told = [each.message for each in orphans[:_MOST_ORPHANS_TOLD]]
+            told += [f"the report lists all {len(orphans)}"] if len(told) < len(orphans) else []
+            causes = (f"{each.kind} {each.id}" for each in orphans)
+            self.set_system_alarm(now_s, ORPHANS, Level.WARNING, ". And ".join(told), causes)
+        elif self.stored.is_readable:
+            self.set_system_alarm(now_s, ORPHANS, Level.NORMAL, "every record has its owner")
 
     def take_changes(self, now_s: float) -> Changes:
         """What was posted, and the events so far with the sums that go with them."""
         self.expire(now_s)
-        for crane_id in list(self.journal.urgent):
+        for crane_id in self.journal.urgent_cranes():
             self.cranes[crane_id].post(now_s)
-        changes, self.journal.changes = self.journal.changes, Changes()
-        return changes
+        return self.journal.take()
 
-    def close(self, now_s: float, for_good: bool = False) -> Changes:
-        """The last changes of a run. Unless it ends for good, the next run takes up its lifts."""
+    def close(self, now_s: float, is_final: bool = False) -> Changes:
+        """The last changes of a run. Unless that is final, the next run goes on with its lifts."""
         self.expire(now_s)
-        for each in self._subjects:
-            each.close(now_s, for_good)
         for crane in self.cranes.values():
-            crane.post(now_s, mark_time=True)
+            crane.close(now_s, is_final)
         return self.take_changes(now_s)
 
     def alarms(self) -> Iterator[Alarm]:
         return (each for crane in self.cranes.values() for each in crane.board.alarms.values())
 
-    def report(self, wall_s: float) -> Json:
-        cranes = {name: crane.report(wall_s) for name, crane in self.cranes.items()}
-        return self.report_head(wall_s) | {"cranes": cranes}
+    def report(self, now_s: float) -> Report:
+        cranes = {name: crane.report(now_s) for name, crane in self.cranes.items()}
+        return Report(self.site_figures(now_s), cranes)
 
-    def report_head(self, wall_s: float) -> Json:
+    def site_figures(self, now_s: float) -> SiteFigures:
         """The report without its cranes, for a caller that cannot wait for all of them at once."""
-        return {
-            "site": self.site.id,
-            "time": rfc3339(wall_s),
-            "whole": self.journal.stored.is_whole,
-            "rigs": {rig_id: self._rigs.figures(rig_id) for rig_id in self.site.rigs},
-        }
+        return SiteFigures(
+            site=self.site.id,
+            time=self.calendar.wall_s(now_s),
+            whole=self.stored.is_readable,
+            rigs={rig_id: self._rigs.report(rig_id) for rig_id in self.site.rigs},
+            orphans=self.orphans.listed() if self.stored.is_readable else None,
+        )

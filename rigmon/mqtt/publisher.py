@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from functools import partial
 
 import aiomqtt
+import pydantic_core
 
 from rigmon.ledger.outbox import Outbox, OutboxRow
 from rigmon.mqtt import topics
@@ -26,19 +27,16 @@ _log = logging.getLogger(__name__)
 # The most states, and the most events, in flight at once. An alarm never waits behind more.
 WINDOW = 16
 _SHUTDOWN_S = 1.5
-_to_json = json.JSONEncoder(
-    separators=(",", ":"), allow_nan=False, default=str, check_circular=False
-).encode
 
 
 def _encode(payload: Mapping[str, object]) -> bytes:
+    """JSON has no NaN or infinity: such a value is unknown."""
     try:
-        text = _to_json(dict(payload))
-    except ValueError:
-        # JSON has no NaN or infinity: such a value is unknown.
-        loose = json.dumps(dict(payload), default=str)
-        return _encode(json.loads(loose, parse_constant=lambda _: None))
-    return text.encode()
+        return pydantic_core.to_json(payload, inf_nan_mode="null", fallback=str)
+    except pydantic_core.PydanticSerializationError:
+        # A person's words may hold half of a surrogate pair, which only an escape can carry.
+        loose = json.loads(json.dumps(dict(payload), default=str), parse_constant=lambda _: None)
+        return json.dumps(loose, separators=(",", ":")).encode()
 
 
 class Publisher:

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rigmon.ratings.load_path import LoadPath, hook_limit
 from rigmon.ratings.mechanisms.findings import Duty
-from rigmon.ratings.mechanisms.mechanism import hoist_parts, rate_mechanism, travel_parts
-from rigmon.ratings.mechanisms.wheels import rate_wheel
+from rigmon.ratings.mechanisms.mechanism import rate_mechanism
 from rigmon.ratings.model import Check, Part
 from rigmon.ratings.rigs.rig import RigRating, rate_rig
-from rigmon.ratings.steelwork.structure import detail_parts, structure_checks, structure_unchecked
+from rigmon.ratings.steelwork.structure import structure_checks, structure_unchecked
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
 
@@ -19,18 +19,25 @@ class MechanismRating:
     group: str
     checks: list[Check]
     unchecked: list[str]
-    # A hoist's whole load path, as the hook load that each part allows. Empty for a travel.
-    parts_kg: dict[str, float]
+    # A hoist's whole load path, with the crane's other hooks empty. A travel has none.
+    parts: list[Part]
 
     @property
     def governing(self) -> str:
-        # The rated load comes first, and keeps its place against a part of the same capacity.
-        least_kg = min(self.parts_kg.values())
-        return next(name for name, kg in self.parts_kg.items() if kg <= least_kg * (1 + 1e-9))
+        return hook_limit(self.parts).governing
 
     @property
     def capacity_kg(self) -> float:
-        return self.parts_kg[self.governing]
+        return hook_limit(self.parts).capacity_kg
+
+    @property
+    def parts_kg(self) -> dict[str, float]:
+        """The hook load that each part allows, by its label."""
+        allowed_kg: dict[str, float] = {}
+        for part in self.parts:
+            capacity_kg = max(part.capacity_kg, 0.0)
+            allowed_kg[part.label] = min(capacity_kg, allowed_kg.get(part.label, capacity_kg))
+        return allowed_kg
 
 
 @dataclass(frozen=True)
@@ -64,48 +71,31 @@ class SiteRating:
 
     @property
     def unchecked(self) -> list[str]:
-        return [words for subject in self._subjects() for words in subject.unchecked]
+        return [line for subject in self._subjects() for line in subject.unchecked]
 
 
 def _under(prefix: str, checks: Iterable[Check]) -> list[Check]:
     return [replace(check, id=f"{prefix}.{check.id}") for check in checks]
 
 
-def _load_path(
-    crane: Crane, hoist_id: str, groups: dict[str, str], rigs: dict[str, RigRating]
-) -> dict[str, float]:
-    """A travel that carries several hoists is taken with the other hooks empty."""
-    hoist = crane.hoists[hoist_id]
-    parts = hoist_parts(hoist, groups[hoist_id])
-    parts += rigs[hoist.rig].parts if hoist.rig else []
-    for name, travel in crane.travels.items():
-        if hoist_id in travel.hoists:
-            own = travel_parts(crane, name, groups[name])
-            if wheel := rate_wheel(crane, name, groups[name]):
-                own.insert(0, Part("wheel", "wheel", wheel.capacity_kg))
-            parts += [replace(part, label=f"{name} {part.label}") for part in own]
-    allowed_kg: dict[str, float] = {}
-    for part in parts + detail_parts(crane, hoist_id):
-        capacity_kg = max(part.capacity_kg, 0.0)
-        allowed_kg[part.label] = min(capacity_kg, allowed_kg.get(part.label, capacity_kg))
-    return allowed_kg
-
-
 def _rate_crane(
     crane_id: str, crane: Crane, group: str | None, rigs: dict[str, RigRating]
 ) -> CraneRating:
-    groups = {name: group or each.design.group for name, each in crane.mechanisms.items()}
     mechanisms = {}
-    for name, rated_at in groups.items():
+    for name, mechanism in crane.mechanisms.items():
+        rated_at, parts = group or mechanism.design.group, []
+        if hoist := crane.hoists.get(name):
+            rig_parts = rigs[hoist.rig].parts if hoist.rig else []
+            parts = LoadPath.of(crane, name, group).parts(rig_parts, {})
         findings, gaps = rate_mechanism(Duty.of(crane, name, rated_at))
         mechanisms[name] = MechanismRating(
             rated_at,
             _under(f"{crane_id}.{name}", (each.check for each in findings)),
-            [f"{crane_id}.{name}: {gap.words}" for gap in gaps],
-            _load_path(crane, name, groups, rigs) if name in crane.hoists else {},
+            [f"{crane_id}.{name}: {gap.message}" for gap in gaps],
+            parts,
         )
     checks = _under(crane_id, structure_checks(crane))
-    unchecked = [f"{crane_id}.{words}" for words in structure_unchecked(crane)]
+    unchecked = [f"{crane_id}.{line}" for line in structure_unchecked(crane)]
     if not (checks or unchecked):
         unchecked.append(f"{crane_id}: its structure is not described")
     return CraneRating(mechanisms, checks, unchecked)

@@ -13,10 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 from rigmon.ledger.vault import Vault
 from rigmon.ledger.writer import Writer
-from rigmon.monitor.alarms import Alarm
-from rigmon.monitor.crane import CLOCK_ALARM, STORAGE_ALARM, CraneMonitor
-from rigmon.monitor.journal import Event, Json, Subject, rfc3339
-from rigmon.monitor.levels import Level
+from rigmon.model.changes import Changes
+from rigmon.model.encoding import Json, to_json
+from rigmon.model.events import Event, Signature
+from rigmon.model.levels import Level
+from rigmon.model.subjects import Subject
+from rigmon.model.times import rfc3339
+from rigmon.monitor.alarms.board import Alarm
+from rigmon.monitor.commands import RefusedError, record_clock_confirmed
+from rigmon.monitor.crane import CLOCK, STORAGE, CraneMonitor
 from rigmon.monitor.site import Monitor
 from rigmon.mqtt.publisher import Publisher
 from rigmon.service import watchdog
@@ -42,9 +47,15 @@ _SERVED_TOGETHER = 10
 _COMMIT_DELAY_S = 0.03
 _STORE_WITHIN_S = 2.0
 _LAST_COMMIT_S = 10.0
+_CLOCK_IS_BEHIND = (
+    "the clock is behind the record, so times are wrong: set it. "
+    "If it is right, confirm that on the planner's page"
+)
 
 
 class Service:
+    """One site while it runs. It owns the links, the monitor, the ledger's writer and the pages."""
+
     def __init__(
         self,
         site: Site,
@@ -67,8 +78,9 @@ class Service:
     async def run(self, on_ready: Callable[[], None] = lambda: None) -> None:
         """Run until cancelled. If any task fails, the service stops and raises its error."""
         vault = Vault(self.site)
-        self.clock = WallClock(vault.stored.written_s)
-        self.writer = Writer(vault, self.clock.now_s(), self.site.retention.traces)
+        self.clock = WallClock(vault.stored.ends_s)
+        record_s = self.clock.now_s() + self.clock.behind_s()
+        self.writer = Writer(vault, record_s, self.site.retention.traces)
         try:
             if self.site.mqtt:
                 self.publisher = Publisher(self.site.mqtt, self.site.id, self.writer)
@@ -78,8 +90,11 @@ class Service:
                 keep_s = self.site.retention.recordings
                 keep_days = None if keep_s is None else math.ceil(keep_s / 86_400)
                 self.recorder = Recorder(self.site, self._record_in, keep_days)
-            now_s, wall_s = time.monotonic(), self.clock.now_s()
-            self.monitor = Monitor(self.site, vault.stored, now_s, wall_s, self._send_alarm)
+            times_s = time.monotonic(), self.clock.now_s(), self.clock.behind_s()
+            self.monitor = Monitor(self.site, vault.stored, *times_s)
+            self.monitor.start(self._send_alarm)
+            for warning in self.site.warnings:
+                _log.warning("%s", warning)
             if self.site.http:
                 from rigmon.web.server import WebServer
 
@@ -96,7 +111,7 @@ class Service:
             vault.close()
 
     def _jobs(self) -> list[Coroutine[Any, Any, None]]:
-        jobs = [self._keep_time(), self._go_round(), *(link.run() for link in self.links)]
+        jobs = [self._keep_time(), self._periodic_work(), *(link.run() for link in self.links)]
         return [*jobs, *(each.run() for each in (self.publisher, self.web) if each)]
 
     async def _watch(self) -> None:
@@ -115,7 +130,7 @@ class Service:
             for task in tasks:
                 task.cancel()
             # Now, and not after the links have closed, or that time would count as motion.
-            self.writer.submit(self.monitor.close(time.monotonic()), self.clock.now_s())
+            self._submit(self.monitor.close(time.monotonic()))
             for crane_id in list(self._moved):
                 self._send_duty(self.monitor.cranes[crane_id])
             await asyncio.wait(tasks, timeout=5)
@@ -128,8 +143,8 @@ class Service:
             # The link that called would take this for a fault of its own, and carry on.
             self._failure = error
         if self.recorder:
-            self.recorder.record(now_s, self.monitor.journal.wall_s(now_s), values)
-        if self.monitor.journal.urgent and not self._commit_is_due:
+            self.recorder.record(now_s, self.monitor.calendar.wall_s(now_s), values)
+        if self.monitor.journal.is_urgent and not self._commit_is_due:
             self._commit_is_due = True
             self._loop.call_later(_COMMIT_DELAY_S, self.commit)
 
@@ -138,11 +153,20 @@ class Service:
         self._commit_is_due = False
         if changes := self.monitor.take_changes(time.monotonic()):
             events = list(changes.events)
-            self.writer.submit(changes, self.clock.now_s())
+            self._submit(changes)
             for key in changes.gains:
                 self._moved[key.subject.crane].add(key.subject)
             for event, listener in itertools.product(events, self.event_listeners):
                 listener(event)
+
+    def _submit(self, changes: Changes) -> None:
+        self.writer.submit(changes, self.clock.now_s(), self.clock.behind_s())
+
+    def confirm_clock(self, signature: Signature) -> None:
+        if not self.clock.confirm():
+            raise RefusedError("the clock has never been set: set it")
+        record_clock_confirmed(self.monitor, self.now_s(), signature)
+        self._tick()
 
     def now_s(self) -> float:
         self.monitor.expire(now_s := time.monotonic())
@@ -182,53 +206,53 @@ class Service:
 
     def _send_alarm(self, alarm: Alarm) -> None:
         if self.publisher:
-            self.publisher.send_alarm(alarm.crane, alarm.name, alarm.to_json())
+            self.publisher.send_alarm(alarm.crane, alarm.name, to_json(alarm.state()))
 
     def _send_duty(self, crane: CraneMonitor, only: Container[Subject] | None = None) -> None:
         self._moved.pop(crane.id, None)
         if self.publisher:
-            wall_s = self.clock.now_s()
-            report, stamp = crane.report(wall_s), {"time": rfc3339(wall_s)}
-            names = {each.name for each in crane.subjects if only is None or each.subject in only}
-            for name in names & crane.mechanisms.keys():
-                self.publisher.send_duty(crane.id, name, stamp | report["mechanisms"][name])
-            for name in names & crane.details.keys():
-                self.publisher.send_detail(crane.id, name, stamp | report["details"][name])
-            if only is None or report["life"]["id"] in names:
-                self.publisher.send_life(crane.id, stamp | report["life"])
+            report, stamp = crane.report(time.monotonic()), {"time": rfc3339(self.clock.now_s())}
+            names = {each.name for each in crane.scopes if only is None or each.subject in only}
+            for name in names & report.mechanisms.keys():
+                self.publisher.send_duty(crane.id, name, stamp | report.mechanisms[name].to_json())
+            for name in names & report.details.keys():
+                self.publisher.send_detail(crane.id, name, stamp | report.details[name].to_json())
+            if only is None or report.life.id in names:
+                self.publisher.send_life(crane.id, stamp | to_json(report.life))
 
     async def _keep_time(self) -> None:
         for tick in itertools.count():
             if self._failure:
                 raise self._failure
-            now_s = time.monotonic()
-            self.monitor.tick(now_s, self.clock.now_s())
-            self._check_self(now_s)
-            if self.monitor.journal.urgent or tick % 2 == 0:
+            self._tick()
+            if self.monitor.journal.is_urgent or tick % 2 == 0:
                 self.commit()
             if tick % 10 == 0:
                 watchdog.notify("WATCHDOG=1" if tick else "READY=1")
             await asyncio.sleep(_TICK_S)
 
+    def _tick(self) -> None:
+        now_s = time.monotonic()
+        self.monitor.tick(now_s, self.clock.now_s(), self.clock.behind_s())
+        self._check_self(now_s)
+
     def _check_self(self, now_s: float) -> None:
         if not self.writer.is_alive:
             raise RuntimeError("the ledger's thread has ended")
         lost = self.recorder and self.recorder.error
+        not_recorded = f"readings are not being recorded: {lost}" if lost else ""
         level = Level.ALARM if self.writer.trouble else Level.WARNING
-        words = self.writer.trouble or (f"readings are not being recorded: {lost}" if lost else "")
-        self._set_system_alarm(now_s, STORAGE_ALARM, level, words)
-        behind = self.clock.is_behind
-        self.monitor.journal.clock_is_trusted = not behind
-        words = "the clock is behind the record, so times are wrong: set it" if behind else ""
-        self._set_system_alarm(now_s, CLOCK_ALARM, Level.WARNING, words)
+        self._set_system_alarm(now_s, STORAGE, level, self.writer.trouble or not_recorded)
+        behind = _CLOCK_IS_BEHIND if self.monitor.calendar.behind_s else ""
+        self._set_system_alarm(now_s, CLOCK, Level.WARNING, behind)
 
-    def _set_system_alarm(self, now_s: float, name: str, level: Level, words: str) -> None:
-        if words != self._system_alarms.get(name):
-            self._system_alarms[name] = words
-            level = level if words else Level.NORMAL
-            self.monitor.set_system_alarm(now_s, name, level, words or "normal")
+    def _set_system_alarm(self, now_s: float, kind: str, level: Level, trouble: str) -> None:
+        if trouble != self._system_alarms.get(kind):
+            self._system_alarms[kind] = trouble
+            level = level if trouble else Level.NORMAL
+            self.monitor.set_system_alarm(now_s, kind, level, trouble or "normal", [trouble])
 
-    async def _go_round(self) -> None:
+    async def _periodic_work(self) -> None:
         """Each crane's slow work, spread over the second so that no alarm waits behind it."""
         cranes = list(self.monitor.cranes.values())
         due_s = time.monotonic()
@@ -243,7 +267,7 @@ class Service:
     def _serve(self, crane: CraneMonitor, turn: int) -> None:
         now_s = self.now_s()
         if self.publisher:
-            self.publisher.send_live(crane.id, crane.live(now_s))
+            self.publisher.send_live(crane.id, crane.live(now_s).to_json())
         crane.reset_peaks()
         if turn % CHECKPOINT_EVERY == 0:
             crane.checkpoint(now_s)

@@ -1,26 +1,29 @@
 """An event as a line for people."""
 
-from rigmon.monitor.journal import Event
+from rigmon.model.events import Event
+from rigmon.monitor.alarms.board import AlarmChanged, AlarmEvent
+from rigmon.monitor.duty.meter import MeterJumped
+from rigmon.monitor.lifts.record import LiftEnded
+from rigmon.monitor.limits.overloads import OverloadEnded
 from rigmon.site import Site
 
 
 def event_in_words(site: Site, event: Event) -> str:
-    fields = event.fields
-    if event.type == "alarm":
-        return f"{event.crane} {fields['name']} {fields['level'].upper()}: {fields['message']}"
-    words = event.type.replace("_", " ")
-    if event.type == "lift":
-        unit = site.cranes[event.crane].hoists[str(event.mechanism)].rated_load.unit
-        load, peak = (
-            "over range" if fields[key] is None else unit.show(fields[key])
-            for key in ("load_kg", "peak_kg")
-        )
-        words += f" of {load}, peak {peak}, {fields['duration_s']:.0f} s"
-    elif event.type == "overload":
-        ratio = "over range" if fields["ratio"] is None else f"{fields['ratio'] * 100:.0f} %"
-        words += f" ended: {ratio} of the {fields['governing']}, {fields['duration_s']:.0f} s"
-    elif "who" in fields:
-        words = f"{fields.get('name', '')} {words} by {fields['who']!r}".strip()
-    elif event.type == "meter_jump":
-        words += f" from {fields['from_h']:g} h to {fields['to_h']:g} h, not counted as running"
-    return " ".join(filter(None, (event.crane, event.mechanism, words)))
+    text = event.type.replace("_", " ")
+    match body := event.body:
+        case AlarmChanged():
+            return f"{event.crane} {body.name} {body.level.name}: {body.message}"
+        case LiftEnded():
+            unit = site.cranes[event.crane].hoists[str(event.mechanism)].rated_load.unit
+            loads_kg = body.load_kg, body.peak_kg
+            load, peak = ("over range" if kg is None else unit.show(kg) for kg in loads_kg)
+            text += f" of {load}, peak {peak}, {body.duration_s:.0f} s"
+        case OverloadEnded():
+            ratio = "over range" if body.ratio is None else f"{body.ratio * 100:.0f} %"
+            text += f" ended: {ratio} of the {body.governing}, {body.duration_s:.0f} s"
+        case MeterJumped():
+            text += f" from {body.from_h:g} h to {body.to_h:g} h, not counted as running"
+        case AlarmEvent():
+            text = f"{body.name} {text}"
+    by = f"by {event.signature.who!r}" if event.signature else ""
+    return " ".join(filter(None, (event.crane, event.mechanism, text, by)))

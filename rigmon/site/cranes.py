@@ -20,6 +20,7 @@ from rigmon.site.parsing.fields import (
     default,
     entry_of,
     quantity,
+    signal_keys,
     signal_of,
 )
 from rigmon.site.parsing.section import Mistake, Section, entries, nearest
@@ -27,6 +28,9 @@ from rigmon.site.steelwork.structure import Steelwork
 
 
 class Mechanism(Section):
+    """What a hoist and a travel have in common."""
+
+    was: Id | None = None
     design: Annotated[Design, Field(examples=['{ group = "M5" }'])]
     running: Annotated[str, signal_of(None)] | None = None
     hour_meter: Annotated[str, signal_of(q.DURATION)] | None = None
@@ -35,8 +39,14 @@ class Mechanism(Section):
 
     @property
     def signals(self) -> list[str]:
-        """The signals that it names."""
-        return [name for name in (self.running, self.hour_meter) if name]
+        """The signals that it names. A hoist's load or a travel's speed comes first."""
+        keys = sorted(signal_keys(type(self)), key=lambda key: key in Mechanism.model_fields)
+        return [name for key in keys if (name := getattr(self, key))]
+
+    @property
+    def has_motion_signal(self) -> bool:
+        """It has more than an hour meter to tell when it moves."""
+        return bool(self.running)
 
 
 class Hoist(Mechanism, HoistParts):
@@ -47,8 +57,9 @@ class Hoist(Mechanism, HoistParts):
     lifts: LiftTuning | None = None
 
     @property
-    def signals(self) -> list[str]:
-        return [self.load, *super().signals]
+    def maximum_kg(self) -> float:
+        """Pmax."""
+        return self.rated_load + self.dead_load
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
@@ -64,8 +75,8 @@ class Travel(Mechanism, TravelParts):
     moving_above: Annotated[q.Quantity, quantity(q.ROTATION, q.SPEED, zero=True)] | None = None
 
     @property
-    def signals(self) -> list[str]:
-        return [*filter(None, [self.speed]), *super().signals]
+    def has_motion_signal(self) -> bool:
+        return bool(self.running or self.speed)
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
@@ -82,6 +93,7 @@ class Travel(Mechanism, TravelParts):
 
 
 class Crane(Steelwork):
+    was: Id | None = None
     name: Text | None = None
     commissioned: Date | None = None
     design_life: Annotated[Duration, Field(examples=['"20 years"'])] | None = None
@@ -110,8 +122,8 @@ class Crane(Steelwork):
             carried = travel.get("hoist", [])
             for hoist in carried if isinstance(carried, list) else [carried]:
                 if isinstance(hoist, str) and hoist not in hoists:
-                    mend = nearest(hoist, hoists)
-                    yield f"travels.{name}.hoist", f"{hoist!r} is not this crane's hoist: {mend}"
+                    fix = nearest(hoist, hoists)
+                    yield f"travels.{name}.hoist", f"{hoist!r} is not this crane's hoist: {fix}"
 
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from super().value_mistakes()

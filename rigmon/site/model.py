@@ -1,12 +1,13 @@
 """The site file as a whole."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import UTC, tzinfo
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, PlainValidator
 
+from rigmon.model.subjects import Rename, Thing
 from rigmon.site.cranes import Crane
 from rigmon.site.inputs.devices import Device
 from rigmon.site.inputs.replay import Replay
@@ -24,9 +25,13 @@ def _read_timezone(name: object) -> tzinfo:
     try:
         return ZoneInfo(str(name))
     except (KeyError, ValueError, OSError):
-        mend = nearest(str(name), available_timezones())
-        mend = mend if mend.endswith("?") else 'write one such as "Europe/London"'
-        raise ValueError(f"{name!r} is not a time zone: {mend}") from None
+        fix = nearest(str(name), available_timezones())
+        fix = fix if fix.endswith("?") else 'write one such as "Europe/London"'
+        raise ValueError(f"{name!r} is not a time zone: {fix}") from None
+
+
+# With a slower poll, a short set-down can fall between two readings.
+_SLOWEST_LOAD_POLL_S = 1.0
 
 
 class Retention(Section):
@@ -37,6 +42,8 @@ class Retention(Section):
 
 
 class Site(Section):
+    """One site file: its devices, signals, cranes and rigs, and where results go."""
+
     id: Annotated[Id, Field(alias="site")]
     data_dir: Annotated[FilePath, Field(default="data", validate_default=True)]
     timezone: Annotated[tzinfo, PlainValidator(_read_timezone)] = UTC
@@ -63,6 +70,55 @@ class Site(Section):
         """These signals and the cells of the sums among them, each once. Cells come first."""
         return list(dict.fromkeys(n for name in signals for n in (*self.signals[name].sum, name)))
 
+    @property
+    def warnings(self) -> list[str]:
+        """What is allowed, but makes some figures less good."""
+        loads = (hoist.load for crane in self.cranes.values() for hoist in crane.hoists.values())
+        return list(dict.fromkeys(each for load in loads for each in self.slow_polls(load)))
+
+    def slow_polls(self, load: str) -> list[str]:
+        """A warning for each device that reads this load too seldom to tell lifts apart."""
+        names = dict.fromkeys(self.signals[each].device for each in self.with_cells([load]))
+        return [
+            f"devices.{name}.poll is {device.poll}, so lifts with a short set-down between them "
+            "may be counted as one: poll the load at least once a second"
+            for name in filter(None, names)
+            if (device := self.devices[name]).url.is_modbus and device.poll > _SLOWEST_LOAD_POLL_S
+        ]
+
+    @property
+    def renames(self) -> list[Rename]:
+        """Each `was`. Those of cranes come first, as the others name their crane by its new id."""
+        return [rename for _, rename, _ in self._claims()]
+
+    def _claims(self) -> Iterator[tuple[str, Rename, Container[str]]]:
+        """Each `was`, with its key and the ids that are in use beside it."""
+        for name, crane in self.cranes.items():
+            if crane.was:
+                yield f"cranes.{name}", Rename("crane", crane.was, name), self.cranes
+        for name, rig in self.rigs.items():
+            if rig.was:
+                yield f"rigs.{name}", Rename("rig", rig.was, name), self.rigs
+        for crane_id, crane in self.cranes.items():
+            for table in ("hoists", "travels", "details"):
+                for name, each in getattr(crane, table).items():
+                    thing: Thing = "detail" if table == "details" else "mechanism"
+                    if each.was:
+                        rename = Rename(thing, each.was, name, crane_id)
+                        in_use = {*crane.mechanisms, *crane.details}
+                        yield f"cranes.{crane_id}.{table}.{name}", rename, in_use
+
+    def _rename_mistakes(self) -> Iterator[Mistake]:
+        claimed: dict[Rename, str] = {}
+        for key, rename, in_use in self._claims():
+            if rename.old == rename.new:
+                yield f"{key}.was", "is its own id: write the id that it had before, or remove it"
+            elif rename.old in in_use:
+                fix = "rename in two steps, and run rigmon once between them"
+                yield f"{key}.was", f"{rename.old!r} is still in use, and keeps its record: {fix}"
+            elif (first := claimed.setdefault(rename._replace(new=""), key)) != key:
+                yield f"{key}.was", f"{first} claims {rename.old!r} too: keep only one of them"
+
     def _signal_mistakes(self) -> Iterator[Mistake]:
         for name, signal in self.signals.items():
             for cell in (cell for cell in signal.sum if self.signals[cell].sum):
@@ -70,18 +126,19 @@ class Site(Section):
             if signal.status and signal.device:
                 count = signal.span[1] - signal.span[0]
                 if count > self.devices[signal.device].max_registers:
-                    mend = f"must come in one read with the value: raise max_registers to {count}"
-                    yield f"signals.{name}.status", mend
+                    fix = f"must come in one read with the value: raise max_registers to {count}"
+                    yield f"signals.{name}.status", fix
 
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from self._signal_mistakes()
+        yield from self._rename_mistakes()
         for crane_id, crane in self.cranes.items():
             for name, travel in crane.travels.items():
                 stated = travel.moving_above
                 kind = travel.speed and self.signals[travel.speed].kind
                 if stated is not None and stated.unit.kind is not kind and not travel.wheel:
-                    mend = "write it as the speed signal is measured, or add the wheel's diameter"
-                    yield f"cranes.{crane_id}.travels.{name}.moving_above", mend
+                    fix = "write it as the speed signal is measured, or add the wheel's diameter"
+                    yield f"cranes.{crane_id}.travels.{name}.moving_above", fix
         tunings: dict[str, Tuning] = {"alarms": self.alarms, "lifts": self.lifts}
         for crane_id, crane in self.cranes.items():
             for table in ("hoists", "travels"):

@@ -1,32 +1,34 @@
 """A site cut down to what a log can follow."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import TypeVar
 
 from rigmon.errors import InputError
-from rigmon.site.cranes import Crane, Mechanism
+from rigmon.site.cranes import Crane, Hoist, Mechanism
 from rigmon.site.model import Site
+from rigmon.site.parsing.fields import signal_keys
 from rigmon.site.parsing.section import Section
 from rigmon.site.rigs.rig import Rig
 
 S = TypeVar("S", bound=Section)
 
 
-def _unwired(section: S, missing: Container[str], *keys: str) -> S:
-    lost = [key for key in keys if getattr(section, key, None) in missing]
+def _unwired(section: S, missing: Container[str], keys: Iterable[str] = ()) -> S:
+    """Without those of these keys, or of its signals' keys, that name what is missing."""
+    lost = [key for key in keys or signal_keys(type(section)) if getattr(section, key) in missing]
     return section.model_copy(update=dict.fromkeys(lost))
 
 
 def _trim_crane(crane: Crane, missing: Mapping[str, str]) -> Crane:
     kept: dict[str, Mechanism] = {}
-    for name, mechanism in crane.mechanisms.items():
-        load, carried = getattr(mechanism, "load", None), getattr(mechanism, "hoists", ())
-        tells_motion = set(mechanism.signals) - missing.keys() - {load}
-        if tells_motion and load not in missing and set(carried) <= kept.keys():
-            kept[name] = _unwired(mechanism, missing, "running", "speed", "hour_meter")
+    for name, whole in crane.mechanisms.items():
+        rest = _unwired(whole, missing)
+        has_load = rest.load if isinstance(rest, Hoist) else set(rest.hoists) <= kept.keys()
+        if has_load and (rest.has_motion_signal or rest.hour_meter):
+            kept[name] = rest
     gone = crane.mechanisms.keys() - kept.keys()
     details = {
-        name: _unwired(_unwired(detail, missing, "temperature"), gone, "hoist")
+        name: _unwired(_unwired(detail, missing), gone, ["hoist"])
         for name, detail in crane.details.items()
         if (detail.stress not in missing if detail.stress else detail.hoist in kept)
     }
@@ -38,7 +40,7 @@ def _trim_crane(crane: Crane, missing: Mapping[str, str]) -> Crane:
 def _trim_rig(rig: Rig, missing: Mapping[str, str]) -> Rig:
     """A part whose pin was not logged is judged by its share of the hook load."""
     tables = {
-        table: {name: _unwired(part, missing, "load") for name, part in getattr(rig, table).items()}
+        table: {name: _unwired(part, missing) for name, part in getattr(rig, table).items()}
         for table in ("lugs", "slings", "shackles")
     }
     return rig.model_copy(update=tables)
@@ -54,7 +56,7 @@ def without_signals(site: Site, missing: Mapping[str, str]) -> tuple[Site, list[
     for crane_id, crane in site.cranes.items():
         kept = cranes.get(crane_id)
         notes += [
-            f"{crane_id}.{name} is left out, for want of a signal"
+            f"{crane_id}.{name} is left out, as a signal is missing"
             for name in (*crane.mechanisms, *crane.details)
             if not kept or name not in (*kept.mechanisms, *kept.details)
         ]

@@ -1,4 +1,4 @@
-"""The routes, put together. `guard.Guard` stands in front of them."""
+"""The routes, put together. `guard.Guard` checks each request first."""
 
 from collections.abc import Callable, Coroutine
 from importlib.metadata import version
@@ -8,7 +8,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from rigmon.errors import InputError
-from rigmon.monitor.records import NotFoundError, RefusedError
+from rigmon.monitor.commands import NotFoundError, RefusedError
 from rigmon.web import assets
 from rigmon.web.api import commands, health, reads, views
 from rigmon.web.api.shapes import problems

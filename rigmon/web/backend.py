@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from rigmon.monitor.journal import Event, Json
+from rigmon.model.encoding import Json
+from rigmon.model.events import Event, Signature
 from rigmon.monitor.site import Monitor
 from rigmon.site import Site
 
@@ -21,6 +22,9 @@ class Backend(Protocol):
 
     async def store(self) -> bool:
         """Commit what the monitor has, and say whether it reached the disk within seconds."""
+
+    def confirm_clock(self, signature: Signature) -> None:
+        """Trust the clock, although it is behind the record."""
 
     def health(self) -> Json:
         """`devices` by id, `broker` (None without one), `ledger`, `outbox` and `recorder`."""

@@ -12,7 +12,7 @@ import aiomqtt
 
 from rigmon.bridge.core import Bridge
 from rigmon.bridge.settings import load_settings
-from rigmon.monitor.journal import rfc3339
+from rigmon.model.times import rfc3339
 from tests.mqtt.support import running, until
 from tests.support.sites import NOON
 

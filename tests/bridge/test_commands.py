@@ -11,13 +11,14 @@ from rigmon.bridge.settings import load_settings
 from rigmon.errors import InputError
 from rigmon.ledger.opening import writing
 from rigmon.ledger.store import ledger_path
-from rigmon.monitor.journal import Changes, Event
+from rigmon.model.changes import Changes
 from rigmon.site import load_site
 from tests.bridge.support import bridging, lift, lifts, publish, write_settings
 from tests.mqtt.support import ALARM, publisher_for, running, until
 from tests.support.commands import rigmon, started
 from tests.support.influx import InfluxDB
 from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.records import event
 from tests.support.sites import NOON
 from tests.system.rig import write_site
 
@@ -26,7 +27,7 @@ V1, V2 = 'url = "http://127.0.0.1:1"\ndatabase = "d"', 'url = "http://127.0.0.1:
 
 def site_with_lifts(folder, brokers, times_s, plc="modbus-tcp://127.0.0.1:1"):
     path = write_site(folder, brokers, {"bay1": (plc, None)}, 'timezone = "Asia/Tokyo"')
-    events = [Event(at_s, "bay1", "main", "lift", {"load_kg": n}) for n, at_s in enumerate(times_s)]
+    events = [event(at_s, "bay1", "main", "lift", {"load_kg": n}) for n, at_s in enumerate(times_s)]
     with writing(load_site(path)) as store:
         store.add(Changes(events))
     return path

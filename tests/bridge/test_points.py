@@ -35,20 +35,24 @@ def store(database, *messages):
     database.server.write(b"\n".join(lines(*messages)), database.name)
 
 
+SCHEMAS = [each for name, each in vars(schema).items() if name.isupper() and name[0] != "_"]
+FIELDS = {key for each in SCHEMAS if type(each) is dict for key in each}
+
+
 def known(database, query):
     return [{k: v for k, v in row.items() if v is not None} for row in database.query(query)]
 
 
 def test_the_monitors_own_messages(database):
     bench = Bench(GANTRY.read_text())
-    hoist = bench.crane.hoists["main"].hoist
+    hoist = bench.crane.described.hoists["main"]
     still = dict.fromkeys(bench.site.used_signals, 0.0)
     bench.hold(2, **still).hold(18, **{hoist.load: 6000.0, hoist.running: 1.0})
-    messages = [(f"{BAY}/live", bench.crane.live(bench.now_s))]
+    messages = [(f"{BAY}/live", bench.live())]
     messages.append((f"{BAY}/duty/main", bench.hold(5, **still).figures("main") | {"time": TIME}))
     for number, event in enumerate(bench.kept.events):
         head = {"id": number, "time": TIME, "type": event.type, "mechanism": event.mechanism}
-        messages.append((EVENTS, head | event.fields))
+        messages.append((EVENTS, head | event.fields()))
     store(database, *messages)
 
     (now,) = known(database, "SELECT * FROM live WHERE mechanism = 'main'")
@@ -187,10 +191,7 @@ def test_any_name_and_any_words_come_back_as_they_were(database):
 
 
 def test_whatever_is_not_refused_influxdb_takes(influx):
-    schemas = [each for name, each in vars(schema).items() if name.isupper() and type(each) is dict]
-    keys = st.sampled_from(
-        sorted({key for each in schemas for key in each} | {"mechanisms", "parts"})
-    )
+    keys = st.sampled_from(sorted(FIELDS | {"mechanisms", "parts"}))
     leaves = (
         st.none() | st.booleans() | st.integers() | st.floats() | st.text('a1\\"\n', max_size=4)
     )
@@ -214,9 +215,7 @@ def test_whatever_is_not_refused_influxdb_takes(influx):
 
 def test_the_manual_names_every_field():
     manual = (ROOT / "docs" / "influxdb.md").read_text()
-    schemas = [each for name, each in vars(schema).items() if name.isupper() and name[0] != "_"]
-    keys = {key for each in schemas if type(each) is dict for key in each}
-    assert {key for key in keys if f"`{key}`" not in manual} == {
+    assert {key for key in FIELDS if f"`{key}`" not in manual} == {
         "design",
         "projected",
         "histogram_h",

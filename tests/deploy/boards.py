@@ -3,7 +3,7 @@
 import itertools
 import json
 
-from rigmon.monitor.journal import rfc3339
+from rigmon.model.times import rfc3339
 from tests.deploy.native import moved
 from tests.support.sites import ROOT
 

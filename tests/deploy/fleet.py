@@ -6,8 +6,11 @@ Each is the compose file's crane: the simulator feeds a real monitor on virtual 
 import json
 
 from firmware_sim import Lift, Pause, samples, scripted, true_totals
-from rigmon.monitor.journal import Stored, rfc3339
-from rigmon.monitor.records import Records, Signature
+from rigmon.model.changes import Stored
+from rigmon.model.encoding import to_json
+from rigmon.model.events import Signature
+from rigmon.model.times import rfc3339
+from rigmon.monitor.commands import Commands
 from rigmon.readings import Unknown
 from tests.support.sites import ROOT, Bench
 
@@ -32,7 +35,7 @@ class Crane:
     def _step(self, **values):
         bench = self.bench.hold(0.1, **values)
         if round(bench.now_s * 10) % 10 == 0:
-            self._send("live", bench.crane.live(bench.now_s))
+            self._send("live", bench.live())
             bench.crane.reset_peaks()
 
     def play(self, plan):
@@ -49,16 +52,16 @@ class Crane:
 
     def sign(self, why):
         bench = self.bench
-        return Records(bench.monitor, bench.now_s, bench.crane.id, Signature("fitter", why))
+        return Commands(bench.monitor, bench.now_s, bench.crane.id, Signature("fitter", why))
 
     def report(self):
         bench = self.bench
         for event in bench.checkpoint().events:
             head = {"id": len(self.messages), "time": rfc3339(event.wall_s), "type": event.type}
-            self._send("event", head | {"mechanism": event.mechanism} | event.fields)
+            self._send("event", head | {"mechanism": event.mechanism} | event.fields())
         for alarm in bench.monitor.alarms():
-            self._send(f"alarm/{alarm.name}", alarm.to_json())
-        report, stamp = bench.crane.report(bench.wall_s), {"time": rfc3339(bench.wall_s)}
+            self._send(f"alarm/{alarm.name}", to_json(alarm.state()))
+        report, stamp = bench.report(), {"time": rfc3339(bench.wall_s)}
         for kind, key in (("duty", "mechanisms"), ("detail", "details")):
             for name, figures in report[key].items():
                 self._send(f"{kind}/{name}", stamp | figures)
@@ -69,7 +72,7 @@ class Crane:
         self.report()
         self.bench = self.bench.restart(at_s - self.bench.wall_s)
         if not has_ledger:
-            self.bench = Bench(self.bench.site, Stored(is_whole=False), at_s)
+            self.bench = Bench(self.bench.site, Stored(is_readable=False), at_s)
         return self
 
 

@@ -10,11 +10,13 @@ import pytest
 from firmware_sim import Simulator, scripted
 from rigmon.ledger.repair import open_to_write
 from rigmon.ledger.store import ledger_path
-from rigmon.monitor.journal import Changes, Subject, TallyKey
+from rigmon.model.changes import Changes, TallyKey
+from rigmon.model.subjects import Subject
 from rigmon.site import load_site
 from tests.ledger.small_disk import SmallDisk
 from tests.support.commands import started
 from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.records import lifts
 from tests.system.rig import events, until, until_live, write_site
 
 HARMS = [SmallDisk.fill, SmallDisk.make_read_only]
@@ -32,7 +34,7 @@ class Yard:
     def begin_with_one_lift(self, *, was_killed):
         site = load_site(self._write_site("modbus-tcp://127.0.0.1:1", "draft"))
         site.data_dir.mkdir()
-        gains = {TallyKey(Subject("bay1", "main"), 0, "2026-01-01"): {"lifts": 1}}
+        gains = {TallyKey(Subject("bay1", "main"), 0, "2026-01-01"): lifts(1)}
         with open_to_write(site, ledger_path(site)) as store:
             with store.transaction():
                 store.add(Changes(gains=gains))

@@ -5,17 +5,22 @@ import pytest
 
 from rigmon.errors import InputError
 from rigmon.ledger import schema
-from rigmon.ledger.repair import copy_soundly
+from rigmon.ledger.repair import copy_and_check
 from rigmon.ledger.store import DamagedError, Store
-from rigmon.monitor.journal import Changes, Event, Subject, TallyKey
+from rigmon.model.changes import Changes, TallyKey
+from rigmon.model.subjects import Subject
+from rigmon.monitor.duty.sums import TimeSums
+from rigmon.monitor.lifts.hook_load import PeakSums
+from rigmon.monitor.lifts.sums import LiftSums
+from tests.support.records import event, sums
 from tests.support.sites import NOON
 
 HOIST = Subject("c", "h")
 
 
 def one_lift(day="2026-01-01", peak_kg=100.0):
-    gain = {"lifts": 1, "peak_kg": peak_kg, "histogram_s": [1.0, 2.0]}
-    return Changes([Event(NOON, "c", "h", "lift", {})], {TallyKey(HOIST, 0, day): gain})
+    gain = sums(LiftSums(lifts=1), PeakSums(peak_kg), TimeSums(histogram_s=[1.0, 2.0]))
+    return Changes([event(NOON, "c", "h", "lift", {})], {TallyKey(HOIST, 0, day): gain})
 
 
 @pytest.fixture
@@ -28,7 +33,8 @@ def test_gains_add_up_across_days(path):
         with store.transaction():
             store.add(one_lift(peak_kg=300.0))
             store.add(one_lift("2026-01-02"))
-        assert store.load().totals[HOIST, 0] == {"lifts": 2, "peak_kg": 300, "histogram_s": [2, 4]}
+        total = store.load().totals[HOIST, 0].to_json()
+        assert (total["lifts"], total["peak_kg"], total["histogram_s"]) == (2, 300, [2, 4])
         assert len({json.loads(row.payload)["id"] for row in store.rows_after(0, 9)}) == 2
         for statement in ("DELETE FROM events", "UPDATE events SET type = 'x'"):
             with pytest.raises(sqlite3.IntegrityError):
@@ -67,5 +73,5 @@ def test_a_copy_whose_index_disagrees_with_its_table_is_not_called_sound(path, t
     assert path.read_bytes().count(b"2026-01-07") == 2
     path.write_bytes(path.read_bytes().replace(b"2026-01-07", b"2026-01-08", 1))
     with Store(path, write=False) as store, pytest.raises(DamagedError):
-        copy_soundly(store, tmp_path / "copy")
+        copy_and_check(store, tmp_path / "copy")
     assert not list(tmp_path.glob("*copy*"))

@@ -17,7 +17,11 @@ from rigmon.ledger.opening import reading
 from rigmon.ledger.store import Store, interim_path, ledger_path
 from rigmon.ledger.vault import Vault
 from rigmon.ledger.writer import Writer
-from rigmon.monitor.journal import Changes, Event, Subject, TallyKey, Trace
+from rigmon.model.changes import Changes, TallyKey, Trace
+from rigmon.model.subjects import Subject
+from rigmon.monitor.lifts.sums import LiftSums
+from rigmon.monitor.limits.rig_choice import RigState
+from tests.support.records import event, lifts, sums
 from tests.support.sites import NOON, hoist_site, site_of
 from tests.system.rig import until
 
@@ -41,13 +45,13 @@ async def running(site, keep_traces_s=None):
 
 def lift(writer, times=1):
     for _ in range(times):
-        event = Event(NOON, "c", "h", "lift", {"note": "x" * 100})
-        writer.submit(Changes([event], {TallyKey(HOIST, 0, "2026-01-01"): {"lifts": 1}}), NOON)
+        lifted = event(NOON, "c", "h", "lift", {"note": "x" * 100})
+        writer.submit(Changes([lifted], {TallyKey(HOIST, 0, "2026-01-01"): lifts(1)}), NOON)
 
 
 def lifts_and_events(site):
     with reading(site) as store:
-        return store.load().totals[HOIST, 0]["lifts"], store.last_seq()
+        return store.load().totals[HOIST, 0].of(LiftSums).lifts, store.last_seq()
 
 
 async def test_the_outbox_holds_events_until_they_are_acknowledged(site):
@@ -119,7 +123,7 @@ async def test_old_traces_go_when_a_retention_is_set(site):
 
 async def test_after_a_kill_the_last_events_go_again_as_the_broker_may_have_died_too(site):
     async with running(site) as writer:
-        writer.submit(Changes([Event(NOON - age, "c", "h", "lift", {}) for age in (91, 89)]), NOON)
+        writer.submit(Changes([event(NOON - age, "c", "h", "lift", {}) for age in (91, 89)]), NOON)
         writer.acknowledge((await writer.next_rows(0, 9))[-1].seq)
         with Store(site.data_dir / "s.sqlite", write=False) as as_if_killed:
             await until(lambda: as_if_killed.get("acknowledged_seq") == 2, "the cursor")
@@ -176,7 +180,7 @@ async def test_harm_to_a_ledger_in_use_is_told_and_the_record_goes_on_beside_it(
         await until(lambda: "rigmon restore" in writer.trouble, "the trouble", 20)
         assert [row.seq for row in await writer.next_rows(1, 9)] == [2]
     with Store(interim_path(site), write=False) as interim:
-        assert interim.load().totals[HOIST, 0] == {"lifts": 1}
+        assert interim.load().totals[HOIST, 0] == lifts(1)
 
 
 class PowerCut(BaseException):
@@ -206,14 +210,14 @@ async def test_a_merge_cut_short_and_then_a_disk_fault_lose_and_double_nothing(
         lift(writer, 1)
     async with running_after_a_disk_fault(site, monkeypatch) as writer:
         lift(writer, 2)
-        writer.submit(Changes(states={HOIST: {"rig": ["beam", None]}}), NOON)
+        writer.submit(Changes(states={HOIST: sums(RigState(("beam", None)))}), NOON)
     with monkeypatch.context() as patch, pytest.raises(PowerCut):
         patch.setattr(*step, failing(PowerCut))
         Vault(site)
     with pytest.raises(InputError, match="a restart merges"):
         lifts_and_events(site)
     async with running_after_a_disk_fault(site, monkeypatch) as writer:
-        assert writer._vault.stored.states[HOIST] == {"rig": ["beam", None]}
+        assert writer._vault.stored.states[HOIST] == sums(RigState(("beam", None)))
         lift(writer, 4)
     Vault(site).close()
     assert lifts_and_events(site) == (7, 7)
@@ -224,16 +228,16 @@ def test_an_interim_ledger_left_by_a_kill_is_merged_with_its_log(site, tmp_path)
     site.data_dir.mkdir()
     with repair.open_to_write(site, interim_path(site)) as interim:
         with interim.transaction():
-            interim.add(Changes(gains={TallyKey(HOIST, 0, "2026-01-01"): {"lifts": 3}}))
+            interim.add(Changes(gains={TallyKey(HOIST, 0, "2026-01-01"): lifts(3)}))
         shutil.copytree(site.data_dir, copied.data_dir)
     Vault(copied).close()
     assert lifts_and_events(copied) == (3, 0)
     assert not [*copied.data_dir.glob("*.interim.*"), *copied.data_dir.glob("*.merging.*")]
 
 
-def is_whole_at_a_start(site):
+def is_readable_at_a_start(site):
     with closing(Vault(site)) as vault:
-        return vault.stored.is_whole
+        return vault.stored.is_readable
 
 
 async def test_a_young_ledger_without_its_log_is_not_taken_for_a_new_one(site, tmp_path):
@@ -242,14 +246,14 @@ async def test_a_young_ledger_without_its_log_is_not_taken_for_a_new_one(site, t
         lift(writer)
         await until(lambda: writer.is_idle, "the commit")
         shutil.copytree(site.data_dir, copied.data_dir, ignore=shutil.ignore_patterns("*-wal"))
-    assert not is_whole_at_a_start(copied)
+    assert not is_readable_at_a_start(copied)
     with pytest.raises(InputError, match="missing or empty"):
         lifts_and_events(copied)
 
 
 def test_totals_are_unknown_while_the_data_folder_cannot_be_reached(site, tmp_path):
     site.data_dir.symlink_to(tmp_path / "a disk that is not mounted" / "data")
-    assert not is_whole_at_a_start(site)
+    assert not is_readable_at_a_start(site)
 
 
 def test_a_reader_is_not_sent_to_restore_a_ledger_that_it_merely_cannot_open(site):

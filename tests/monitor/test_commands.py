@@ -4,7 +4,10 @@ import math
 
 import pytest
 
-from rigmon.monitor.records import NotFoundError, Records, RefusedError, Signature
+from rigmon.model.encoding import to_json
+from rigmon.model.events import Signature
+from rigmon.monitor.commands import Commands, NotFoundError, RefusedError
+from rigmon.monitor.duty.sums import TimeSums
 from rigmon.site import load_site
 from tests.support.sites import GANTRY, Bench, hoist_site, site_of
 
@@ -12,7 +15,7 @@ SIGNED = Signature("day shift", "a reason", "cab")
 
 
 def act(bench):
-    return Records(bench.monitor, bench.now_s, bench.crane.id, SIGNED)
+    return Commands(bench.monitor, bench.now_s, bench.crane.id, SIGNED)
 
 
 @pytest.fixture
@@ -33,13 +36,13 @@ def test_acknowledging_is_recorded_once_and_hides_nothing(bench):
 
 def test_a_shelved_alarm_keeps_its_level_and_comes_back_even_across_a_restart(bench):
     act(bench.hold(1, load=math.nan)).shelve("h.signal", 60)
-    alarm = bench.hold(3, load=0).hold(3, load=math.nan).alarm("h.signal").to_json()
+    alarm = to_json(bench.hold(3, load=0).hold(3, load=math.nan).alarm("h.signal").state())
     assert (alarm["level"], alarm["acknowledged"]) == ("alarm", True)
     assert alarm["shelved_until"] == "2026-01-01T12:01:02.000000Z"
     after = bench.restart(after_s=10)
-    assert after.hold(43, load=math.nan).alarm("h.signal").shelved
+    assert after.hold(43, load=math.nan).alarm("h.signal").shelving
     alarm = after.hold(2).alarm("h.signal")
-    assert (alarm.shelved, alarm.acknowledged) == (None, False)
+    assert (alarm.shelving, alarm.acknowledged) == (None, False)
 
 
 @pytest.mark.parametrize("name", ["main.overload", "main.line", "main.lug.top", "main.proof_test"])
@@ -65,7 +68,7 @@ def test_a_change_of_rig_changes_the_limit_and_outlives_a_restart():
     act(bench.hold(2, hook_load=0)).change_rig("main", None)
     assert bench.hold(1, hook_load=5300).alarm("main.lug.top").level.word == "normal"
     assert bench.events("rig_change")[0]["from"] == "twin_lug"
-    assert bench.restart().crane.live(0)["mechanisms"]["main"]["limit_kg"] == 10_000
+    assert bench.restart().live()["mechanisms"]["main"]["limit_kg"] == 10_000
 
 
 def test_a_proof_load_counts_as_duty_and_not_as_an_overload(bench):
@@ -96,7 +99,7 @@ def test_an_overhaul_starts_a_new_life_and_keeps_the_old():
     assert bench.events("overhaul")[0]["full_load_h_used"] == pytest.approx(1600.01)
     after = bench.hold(72).restart()
     assert (after.figures()["period"], after.figures()["running_h"]) == (1, pytest.approx(0.02))
-    assert after.stored.totals[("c", "h"), 0]["measured_s"] == pytest.approx(36)
+    assert after.stored.totals[("c", "h"), 0].of(TimeSums).measured_s == pytest.approx(36)
 
 
 def test_a_new_rating_is_recorded_and_does_not_rescale_the_past(bench):

@@ -67,7 +67,7 @@ async def overload_once(folder, *faults):
             try:
                 async with asyncio.timeout(60):
                     with sim.faults.during(Fault("load", 12_000)):
-                        while (await events.get()).fields.get("level") != "critical":
+                        while (await events.get()).fields().get("level") != "critical":
                             pass
                     while (await events.get()).type != "overload":
                         pass
@@ -76,7 +76,7 @@ async def overload_once(folder, *faults):
                 with contextlib.suppress(asyncio.CancelledError):
                     await task
     crane = service.monitor.cranes["c"]
-    overloads = crane.report(service.clock.now_s())["mechanisms"]["h"]["overloads"]
+    overloads = crane.report(service.monitor.now_s).to_json()["mechanisms"]["h"]["overloads"]
     return overloads, crane.board.alarms["system.clock"].level.word
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigmon.errors import InputError
-from rigmon.monitor.journal import Stored
+from rigmon.model.changes import Stored
 from rigmon.monitor.site import Monitor
 from rigmon.site import Site, load_site
 from rigmon.site.loading import MAX_BYTES, validate
@@ -171,7 +171,8 @@ def test_any_wrong_value_is_refused_in_words_or_gives_a_site_that_works(where, w
         assert "mistake" in str(error)
     else:
         assert "checks" in rate_site(site)
-        assert Monitor(site, Stored(), 0.0, NOON).report(NOON)["site"] == site.id
+        (monitor := Monitor(site, Stored(), 0.0, NOON)).start()
+        assert monitor.report(0.0).to_json()["site"] == site.id
 
 
 @pytest.mark.parametrize("name", ["gantry", "lifting-beam", "load-path", "steelwork"])

@@ -3,7 +3,10 @@
 import tomllib
 from pathlib import Path
 
-from rigmon.monitor.journal import Changes, Stored, add_tallies
+from rigmon.model.changes import Changes, Stored
+from rigmon.model.events import Signature
+from rigmon.model.sums import add_sums
+from rigmon.monitor.commands import Commands
 from rigmon.monitor.site import Monitor
 from rigmon.site import Site
 from rigmon.site.loading import validate
@@ -49,6 +52,13 @@ def site_of(text, folder=Path()):
     return validate(Site, tomllib.loads(text), folder / "site.toml")
 
 
+def commit(stored, changes):
+    """What a ledger would do, in memory."""
+    stored.states |= changes.states
+    for (subject, period, _), gain in changes.gains.items():
+        stored.totals[subject, period] = add_sums(stored.sums_of(subject, period), gain)
+
+
 class Bench:
     """Feeds a monitor, and keeps what a ledger would. Hours are given in hours."""
 
@@ -56,7 +66,8 @@ class Bench:
         self.site = site_of(text) if isinstance(text, str) else text
         self.now_s, self.wall_offset_s = 0.0, wall_s
         self.stored, self.kept, self.values, self.sent = stored or Stored(), Changes(), {}, []
-        self.monitor = Monitor(self.site, self.stored, 0.0, wall_s, self._sent)
+        self.monitor = Monitor(self.site, self.stored, 0.0, wall_s)
+        self.monitor.start(self._sent)
         self.crane = next(iter(self.monitor.cranes.values()))
 
     def _sent(self, alarm):
@@ -89,11 +100,28 @@ class Bench:
 
     def events(self, type):
         self.checkpoint()
-        return [event.fields for event in self.kept.events if event.type == type]
+        return [event.fields() for event in self.kept.events if event.type == type]
 
     def figures(self, mechanism="h"):
         self.checkpoint()
-        return self.crane.report(self.wall_s)["mechanisms"][mechanism]
+        return self.report()["mechanisms"][mechanism]
+
+    def report(self):
+        """The crane's, as JSON."""
+        return self.crane.report(self.now_s).to_json()
+
+    def site_report(self):
+        return self.monitor.report(self.now_s).to_json()
+
+    def live(self):
+        return self.crane.live(self.now_s).to_json()
+
+    def act(self, who="day shift", why="a reason", token=None):
+        return Commands(self.monitor, self.now_s, self.crane.id, Signature(who, why, token))
+
+    def active(self):
+        """The level of each active alarm."""
+        return {n: each.level.word for n, each in self.crane.board.alarms.items() if each.level}
 
     def alarm(self, name):
         return self.crane.board.alarms[name]
@@ -105,8 +133,6 @@ class Bench:
     def restart(self, after_s=10.0, site=None):
         """A new monitor on what the checkpoints so far have stored."""
         self.checkpoint()
-        totals = dict(self.stored.totals)
-        for (subject, period, _), gain in self.kept.gains.items():
-            totals[subject, period] = add_tallies(totals.get((subject, period), {}), gain)
-        stored = Stored(self.stored.states | self.kept.states, totals)
+        stored = Stored(dict(self.stored.states), dict(self.stored.totals))
+        commit(stored, self.kept)
         return Bench(site or self.site, stored, self.wall_s + after_s)

@@ -49,8 +49,8 @@ async def test_a_damaged_ledger_is_kept_alarms_go_on_and_a_restore_loses_nothing
     damaged = ledger.read_bytes()
 
     async with serving(tmp_path, [12_000]) as (service, events):
-        raised = {(e.fields["name"], e.fields["level"]) for e in events if e.type == "alarm"}
-        report = service.monitor.report(service.clock.now_s())
+        raised = {(e.body.name, e.body.level.word) for e in events if e.type == "alarm"}
+        report = service.monitor.report(service.monitor.now_s).to_json()
     assert {("main.overload", "critical"), ("system.storage", "alarm")} <= raised
     hoist = report["cranes"]["bay1"]["mechanisms"]["main"]
     assert (report["whole"], hoist["lifts"], hoist["full_load_h_used"]) == (False, None, None)
@@ -76,24 +76,24 @@ async def test_alarms_go_on_with_nowhere_to_write(tmp_path):
     (tmp_path / "data").write_text("a file where the folder should be")
     async with serving(tmp_path, [12_000]) as (service, events):
         assert service.monitor.cranes["bay1"].board.alarms["system.storage"].level.word == "alarm"
-    assert any(each.fields.get("level") == "critical" for each in events)
+    assert any(each.fields().get("level") == "critical" for each in events)
 
 
 @pytest.mark.parametrize(
-    ("obstacle", "mend", "wrong_mend"),
-    [("data", "mend its disk", "restore"), ("data/yard.sqlite", "rigmon restore", "its disk")],
+    ("obstacle", "fix", "wrong_fix"),
+    [("data", "repair its disk", "restore"), ("data/yard.sqlite", "rigmon restore", "its disk")],
 )
 async def test_the_planner_advises_a_restore_only_for_a_bad_file(
-    tmp_path, obstacle, mend, wrong_mend
+    tmp_path, obstacle, fix, wrong_fix
 ):
     (tmp_path / obstacle).parent.mkdir(exist_ok=True)
     (tmp_path / obstacle).write_text("neither a folder nor a ledger" * 100)
     async with serving(tmp_path, [3000]) as (service, _):
         now = Snapshot.of(service.monitor, time.time())
     page = pages.page(now, pages.Choice(WHOLE_LIFE))
-    assert mend in re.search("The history cannot be shown.*", page)[0]
-    assert wrong_mend not in page
-    with pytest.raises(InputError, match=mend):
+    assert fix in re.search("The history cannot be shown.*", page)[0]
+    assert wrong_fix not in page
+    with pytest.raises(InputError, match=fix):
         pages.report(now, ["bay1"], WHOLE_LIFE)
 
 

@@ -25,7 +25,7 @@ class Finding(NamedTuple):
 class Gap(NamedTuple):
     """Something that could not be checked. It has an id if the group is the cause."""
 
-    words: str
+    message: str
     id: str = ""
     label: str = ""
 

@@ -1,13 +1,14 @@
 """A mechanism's checks, run again at the group that it really works in."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from rigmon.ratings.mechanisms.findings import Duty
 from rigmon.ratings.mechanisms.mechanism import rate_mechanism
 from rigmon.site.cranes import Crane
 
 
-class Shortfall(NamedTuple):
+@dataclass(frozen=True)
+class Shortfall:
     id: str  # the check's, without the mechanism's: "rope", "wheel.running"
     label: str
     ratio: float | None  # None where the standard has no rating for the part at this group
@@ -25,5 +26,5 @@ def rerate(crane: Crane, mechanism_id: str, group: str) -> list[Shortfall]:
     }
     for gap in gaps:
         if gap.id:
-            shortfalls.setdefault(gap.id, Shortfall(gap.id, gap.label, None, lead + gap.words))
+            shortfalls.setdefault(gap.id, Shortfall(gap.id, gap.label, None, lead + gap.message))
     return list(shortfalls.values())

@@ -5,9 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+)
 
 from rigmon.site.parsing import quantities as q
 from rigmon.site.parsing.quantities import Kind, Quantity
@@ -167,6 +174,20 @@ def entry_of(table: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+class _SignalName(AfterValidator):
+    """Marks a key whose value is the name of a signal."""
+
+
+def signal_keys(table: type[BaseModel]) -> list[str]:
+    """The keys of a table that name a signal."""
+
+    def is_marked(hint: object) -> bool:
+        return isinstance(hint, _SignalName) or any(map(is_marked, get_args(hint)))
+
+    keys = table.model_fields.items()
+    return [key for key, each in keys if any(map(is_marked, [each.annotation, *each.metadata]))]
+
+
 def signal_of(*kinds: Kind | None) -> AfterValidator:
     """Checks that a name is a signal of one of these kinds; None means a switch."""
 
@@ -183,4 +204,4 @@ def signal_of(*kinds: Kind | None) -> AfterValidator:
             f"name another signal, or give it {fix}"
         )
 
-    return AfterValidator(check)
+    return _SignalName(check)

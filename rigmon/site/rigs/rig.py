@@ -85,6 +85,9 @@ class Shackle(Leg):
 
 
 class Rig(Section):
+    """A lifting accessory."""
+
+    was: Id | None = None
     weight: LoadOrZero = default("0 kg", LOAD)
     marked_limit: Load | None = None
     service_class: Annotated[int, Field(ge=0, le=4)] | None = None
@@ -108,5 +111,5 @@ class Rig(Section):
         for table in ("slings", "shackles"):
             for name, leg in getattr(self, table).items():
                 if leg.at and leg.at not in (known := [*self.lugs, *sides]):
-                    mend = nearest(leg.at, known)
-                    yield f"{table}.{name}.at", f"{leg.at!r} is not a lug of this rig: {mend}"
+                    fix = nearest(leg.at, known)
+                    yield f"{table}.{name}.at", f"{leg.at!r} is not a lug of this rig: {fix}"

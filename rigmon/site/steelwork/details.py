@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from rigmon.site.parsing import quantities as q
-from rigmon.site.parsing.fields import Share, SignedStress, quantity, signal_of
+from rigmon.site.parsing.fields import Id, Share, SignedStress, quantity, signal_of
 from rigmon.site.parsing.section import Mistake, Section
 from rigmon.site.steelwork.steel import Case, ComponentDesign, Notch, Steel, Toughness, missing
 
-# Ours: smaller swings are noise.
+# rigmon's own figures: smaller swings are noise.
 _GATE_OF_RATED_LIFT = 0.02
 _GAUGE_GATE_PA = 2e6
 
@@ -39,6 +39,9 @@ class DetailHistory(Section):
 
 
 class Detail(Section):
+    """One point in the steelwork whose stress and fatigue are watched."""
+
+    was: Id | None = None
     hoist: str | None = None
     stress_empty: SignedStress | None = None
     stress_rated: SignedStress | None = None
@@ -78,8 +81,8 @@ class Detail(Section):
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
         from_load = ("hoist", "stress_empty", "stress_rated")
         if "stress" not in table:
-            mend = 'give hoist, stress_empty and stress_rated, or a gauge as stress = "signal_name"'
-            yield from missing(table, mend, *from_load)
+            fix = 'give hoist, stress_empty and stress_rated, or a gauge as stress = "signal_name"'
+            yield from missing(table, fix, *from_load)
         elif "lifts_per_hour" in table:
             yield from missing(table, "lifts_per_hour needs it", *from_load)
         elif table.keys() & from_load[1:]:

@@ -32,8 +32,8 @@ class Steelwork(Section):
                 yield f"details.{name}", "has the id of a hoist or a travel: rename one of them"
             hoist = detail.get("hoist")
             if isinstance(hoist, str) and hoist not in hoists:
-                mend = nearest(hoist, hoists)
-                yield f"details.{name}.hoist", f"{hoist!r} is not this crane's hoist: {mend}"
+                fix = nearest(hoist, hoists)
+                yield f"details.{name}.hoist", f"{hoist!r} is not this crane's hoist: {fix}"
 
     def value_mistakes(self) -> Iterator[Mistake]:
         if (self.lowest_temperature or 0) < COLDEST_C - 1e-6:

@@ -1,12 +1,13 @@
-"""The routes that write. The rules of each act are in `rigmon.monitor.records`."""
+"""The routes that write. What each command does is in `rigmon.monitor.commands`."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from rigmon.monitor import records
-from rigmon.monitor.records import Records, Signature
+from rigmon.model.events import Signature
+from rigmon.monitor import commands
+from rigmon.monitor.commands import Commands
 from rigmon.web.api.shapes import Outcome, problems
 from rigmon.web.backend import Backend
 from rigmon.web.serving.access import Caller, Operator, Planner
@@ -37,61 +38,63 @@ class Signed(_Body):
 
 
 class Shelving(Signed):
-    duration_s: float = Field(gt=0, le=records.LONGEST_SHELVING_S)
+    duration_s: float = Field(gt=0, le=commands.LONGEST_SHELVING_S)
 
 
 class ProofTesting(Signed):
-    duration_s: float = Field(gt=0, le=records.LONGEST_PROOF_TEST_S)
+    duration_s: float = Field(gt=0, le=commands.LONGEST_PROOF_TEST_S)
+
+
+def _signature(caller: Caller, body: Note | Signed | None) -> Signature:
+    who, why = (body.who, body.why) if body else (None, None)
+    return Signature((who or "").strip() or str(caller.token), (why or "").strip(), caller.token)
 
 
 def router(backend: Backend) -> APIRouter:
     unstored = {"model": Outcome, "description": "It is in force, but not yet on the disk"}
     routes = APIRouter(
-        prefix="/api/v1/cranes/{crane}",
+        prefix="/api/v1",
         tags=["records"],
         responses={200: {"model": Outcome}, 202: unstored, **problems(409)},
     )
 
-    def acting(crane: str, caller: Caller, body: Note | Signed | None) -> Records:
-        who, why = (body.who, body.why) if body else (None, None)
-        who = (who or "").strip() or str(caller.token)
-        signature = Signature(who, (why or "").strip(), caller.token)
-        return Records(backend.monitor, backend.now_s(), crane, signature)
+    def acting(crane: str, caller: Caller, body: Note | Signed | None) -> Commands:
+        return Commands(backend.monitor, backend.now_s(), crane, _signature(caller, body))
 
     async def outcome() -> Response:
         if await backend.store():
             return json_reply({"stored": True, "detail": None})
         cause = backend.health()["ledger"]["trouble"] or "the disk is slow to answer"
-        words = f"it is in force, but not on the disk, so a restart may lose it: {cause}"
-        return json_reply({"stored": False, "detail": words}, 202)
+        detail = f"it is in force, but not on the disk, so a restart may lose it: {cause}"
+        return json_reply({"stored": False, "detail": detail}, 202)
 
-    @routes.post("/alarms/{name}/ack")
+    @routes.post("/cranes/{crane}/alarms/{name}/ack")
     async def acknowledge(
         crane: str, name: str, caller: Operator, body: Note | None = None
     ) -> Response:
-        """For an operator. The alarm stands for as long as its cause does."""
+        """For an operator. The alarm is active for as long as its cause lasts."""
         acting(crane, caller, body).acknowledge(name)
         return await outcome()
 
-    @routes.post("/hoists/{hoist}/rig")
+    @routes.post("/cranes/{crane}/hoists/{hoist}/rig")
     async def change_rig(crane: str, hoist: str, caller: Operator, body: RigChange) -> Response:
         """For an operator. It is refused while the rig in use is overloaded."""
         acting(crane, caller, body).change_rig(hoist, body.rig)
         return await outcome()
 
-    @routes.post("/alarms/{name}/shelve")
+    @routes.post("/cranes/{crane}/alarms/{name}/shelve")
     async def shelve(crane: str, name: str, caller: Planner, body: Shelving) -> Response:
         """For a planner. An overload is never shelved."""
         acting(crane, caller, body).shelve(name, body.duration_s)
         return await outcome()
 
-    @routes.post("/alarms/{name}/unshelve")
+    @routes.post("/cranes/{crane}/alarms/{name}/unshelve")
     async def unshelve(crane: str, name: str, caller: Planner, body: Signed) -> Response:
         """For a planner."""
         acting(crane, caller, body).unshelve(name)
         return await outcome()
 
-    @routes.post("/hoists/{hoist}/proof-test")
+    @routes.post("/cranes/{crane}/hoists/{hoist}/proof-test")
     async def start_proof_test(
         crane: str, hoist: str, caller: Planner, body: ProofTesting
     ) -> Response:
@@ -99,22 +102,34 @@ def router(backend: Backend) -> APIRouter:
         acting(crane, caller, body).start_proof_test(hoist, body.duration_s)
         return await outcome()
 
-    @routes.post("/hoists/{hoist}/proof-test/end")
+    @routes.post("/cranes/{crane}/hoists/{hoist}/proof-test/end")
     async def end_proof_test(crane: str, hoist: str, caller: Planner, body: Signed) -> Response:
         """For a planner."""
         acting(crane, caller, body).end_proof_test(hoist)
         return await outcome()
 
-    @routes.post("/hoists/{hoist}/rope-change")
+    @routes.post("/cranes/{crane}/hoists/{hoist}/rope-change")
     async def change_rope(crane: str, hoist: str, caller: Planner, body: Signed) -> Response:
         """For a planner."""
         acting(crane, caller, body).change_rope(hoist)
         return await outcome()
 
-    @routes.post("/mechanisms/{mechanism}/overhaul")
+    @routes.post("/cranes/{crane}/mechanisms/{mechanism}/overhaul")
     async def overhaul(crane: str, mechanism: str, caller: Planner, body: Signed) -> Response:
         """For a planner. It starts a new life period, and keeps the old."""
         acting(crane, caller, body).overhaul(mechanism)
+        return await outcome()
+
+    @routes.post("/orphans/{kind}/{id}/retire")
+    async def retire(kind: str, id: str, caller: Planner, body: Signed) -> Response:
+        """For a planner. `kind` and `id` are those in the report's `orphans`."""
+        commands.retire(backend.monitor, backend.now_s(), kind, id, _signature(caller, body))
+        return await outcome()
+
+    @routes.post("/clock/confirm")
+    async def confirm_clock(caller: Planner, body: Signed) -> Response:
+        """For a planner. The clock is right, and it was ahead when the record was written."""
+        backend.confirm_clock(_signature(caller, body))
         return await outcome()
 
     return routes

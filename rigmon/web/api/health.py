@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
-from rigmon.monitor.journal import Json
+from rigmon.model.encoding import Json
 from rigmon.web.api import shapes
 from rigmon.web.backend import Backend
 from rigmon.web.operator.stream import Streams
@@ -73,7 +73,7 @@ def router(backend: Backend, streams: Streams) -> APIRouter:
 
     @routes.get("/healthz", response_model=shapes.Health)
     async def healthz(caller: Anyone) -> Response:
-        """Always 200, since restarting the service mends no device, broker or disk."""
+        """Always 200, since restarting the service repairs no device, broker or disk."""
         health = backend.health()
         status = {"status": "ok" if _is_well(health) else "degraded"}
         return json_reply(status | health if caller.role >= Role.VIEWER else status)

@@ -1,10 +1,11 @@
-"""The routes that tell how things stand now."""
+"""The routes that tell the present state."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from rigmon.monitor.journal import Json
+from rigmon.model import encoding
+from rigmon.model.encoding import Json
 from rigmon.web.api import shapes, views
 from rigmon.web.backend import Backend
 from rigmon.web.serving import limits
@@ -37,10 +38,9 @@ def router(backend: Backend, rigs: Json) -> APIRouter:
     @routes.get("/report", response_model=shapes.Report)
     async def report() -> Response:
         """Every crane's duty and life, as `rigmon report --json` gives them."""
-        wall_s = monitor.journal.wall_s(backend.now_s())
-        head = monitor.report_head(wall_s)
+        head = encoding.to_json(monitor.site_figures(now_s := backend.now_s()))
         cranes = [
-            b"%s:%s" % (to_json(crane.id), to_json(crane.report(wall_s)))
+            b"%s:%s" % (to_json(crane.id), to_json(crane.report(now_s).to_json()))
             async for crane in turns.paced(monitor.cranes.values())
         ]
         return json_reply(b'%s,"cranes":{%s}}' % (to_json(head)[:-1], b",".join(cranes)))
@@ -52,13 +52,13 @@ def router(backend: Backend, rigs: Json) -> APIRouter:
         after: After = "",
         limit: Limit = limits.MOST_ROWS,
     ) -> Response:
-        """Alarms that stand, are shelved or await acknowledgement, by crane and name."""
+        """Alarms that are active, are shelved or await acknowledgement, by crane and name."""
         backend.now_s()
         start = tuple(after.split("/", 1))
         cranes = by_id if crane is None else [views.find_crane(backend, crane)]
         rows: dict[str, bytes] = {}
         async for each in turns.paced(each for each in cranes if each.id >= start[0]):
-            listed = each.board.alarms.values() if normal else views.standing_alarms(each)
+            listed = each.board.alarms.values() if normal else views.shown_alarms(each)
             for row in views.alarm_rows(sorted(listed, key=lambda alarm: alarm.name)):
                 if (each.id, row["name"]) > start:
                     rows[f"{each.id}/{row['name']}"] = to_json(row)
@@ -81,7 +81,7 @@ def router(backend: Backend, rigs: Json) -> APIRouter:
 
     @routes.get("/cranes/{crane}/live", response_model=shapes.Live)
     async def live(crane: str) -> Response:
-        """Present values, and the alarms that stand."""
+        """Present values, and the alarms that need showing."""
         return json_reply(views.live(views.find_crane(backend, crane), backend.now_s()))
 
     return routes

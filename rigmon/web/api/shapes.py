@@ -1,18 +1,23 @@
 """What the routes answer, for the OpenAPI document. The tests hold the replies to it."""
 
-from datetime import date, datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, is_dataclass
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 
-LevelWord = Literal["normal", "warning", "alarm", "critical"]
+from rigmon.model.encoding import LevelWord, Moment, field_types
+from rigmon.model.reports import AlarmState, CraneLife, LivePart, SiteFigures
+from rigmon.model.subjects import MECHANISMS, Kind
+from rigmon.monitor.declarations import figure_types, live_types
+from rigmon.web.operator.heading import Heading
 
 _PROBLEMS = {
     400: "The request is malformed, or its Host header is not a name of this service",
     401: "It needs a token",
     403: "The token's role is too low, or the request is from another origin",
     404: "The site has nothing of that name",
-    409: "The act is not allowed as things stand",
+    409: "The command is not allowed at present",
     413: "The body is too long",
     422: "A field or parameter is wrong",
     503: "A limit is reached, or the ledger cannot be read",
@@ -36,15 +41,10 @@ class Session(BaseModel):
     token: str | None = Field(description="The name of the token that was shown, if it is good")
 
 
-class Alarm(BaseModel):
+@dataclass(frozen=True)
+class Alarm(AlarmState):
     crane: str
     name: str
-    time: datetime
-    level: LevelWord
-    acknowledged: bool
-    ratio: float | None
-    message: str
-    shelved_until: datetime | None
 
 
 class Page(BaseModel):
@@ -102,126 +102,58 @@ class CraneFacts(BaseModel):
     rigs: dict[str, RigFacts]
 
 
-class Loading(BaseModel):
-    level: LevelWord
-    ratio: float | None
-    peak_ratio: float | None
+def _declared(name: str, types: Mapping[str, Any], **others: Any) -> Any:
+    """A model of the keys that rules declare. Any of them may be unknown, and so null."""
+    fields: dict[str, Any] = {key: (hint, ...) for key, hint in others.items()}
+    for key, hint in types.items():
+        if isinstance(hint, type) and is_dataclass(hint):
+            hint = _declared(hint.__name__, field_types(hint))
+        fields[key] = hint | None, ...
+    return create_model(name, **fields)
 
 
-class LivePart(Loading):
-    label: str
-
-
-class LiveDetail(Loading):
-    stress_pa: float | None
-    peak_stress_pa: float | None
-
-
-class LiveMechanism(BaseModel):
-    running: bool | None
-    hour_meter_h: float | None
-    parts: dict[str, LivePart] = {}
-
-
-class ProofTest(BaseModel):
-    who: str
-    until: datetime
-
-
-class LiveHoist(LiveMechanism):
-    kind: Literal["hoist"]
-    load_kg: float | None
-    peak_kg: float | None
-    over_range: bool
-    rated_kg: float
-    limit_kg: float
-    governing: str
-    rig: str | None
-    proof_test: ProofTest | None
-
-
-class LiveTravel(LiveMechanism):
-    kind: Literal["travel"]
-    speed_rpm: float | None
-    speed_m_s: float | None
-    peak_speed_rpm: float | None
-    peak_speed_m_s: float | None
+_PARTS = dict[str, LivePart]
+LiveHoist = _declared(
+    "LiveHoist", live_types(Kind.HOIST), kind=Literal["hoist"], parts=_PARTS, heading=Heading
+)
+LiveTravel = _declared("LiveTravel", live_types(Kind.TRAVEL), kind=Literal["travel"], parts=_PARTS)
+LiveDetail = _declared("LiveDetail", live_types(Kind.DETAIL))
+HoistReport, TravelReport = (
+    _declared(
+        f"{kind.title()}Report", figure_types(kind), kind=Literal[kind.value], notes=list[str]
+    )
+    for kind in MECHANISMS
+)
+DetailReport = _declared("DetailReport", figure_types(Kind.DETAIL), notes=list[str])
 
 
 class Live(BaseModel):
-    time: datetime
+    time: Moment
     level: LevelWord
-    mechanisms: dict[str, LiveHoist | LiveTravel]
-    details: dict[str, LiveDetail] = {}
+    mechanisms: "dict[str, LiveHoist | LiveTravel]"  # type: ignore[valid-type]
+    details: "dict[str, LiveDetail]"  # type: ignore[valid-type]
     alarms: list[Alarm]
-
-
-class Classes(BaseModel):
-    utilisation: str | None
-    loading: str | None
-    group: str | None
-
-
-class Projection(Classes):
-    running_h: float | None
-    span_days: float | None
-    provisional: bool | None
-
-
-class MechanismReport(Classes):
-    kind: Literal["hoist", "travel"]
-    running_h: float | None
-    unobserved_h: float | None
-    starts: int | None
-    lifts: int | None = None
-    overloads: int | None = None
-    peak_kg: float | None = None
-    km_cubic: float | None
-    spectrum_factor: float | None
-    design: Classes
-    projected: Projection
-    full_load_h_used: float | None
-    full_load_h_left: float | None
-
-
-class DetailReport(BaseModel):
-    cycles: float | None
-    damage: float | None
-
-
-class Life(BaseModel):
-    """Of whatever ends the crane's life first."""
-
-    kind: Literal["mechanism", "detail"] | None
-    id: str | None
-    life_ratio: float | None
-    due: date | None
-    verdict: str
-
-
-class RigReport(BaseModel):
-    lifts: int | None
-    overloads: int | None
-    life_ratio: float | None
 
 
 class CraneReport(BaseModel):
     name: str
-    mechanisms: dict[str, MechanismReport]
-    details: dict[str, DetailReport]
-    life: Life
+    mechanisms: "dict[str, HoistReport | TravelReport]"  # type: ignore[valid-type]
+    details: "dict[str, DetailReport]"  # type: ignore[valid-type]
+    life: CraneLife
+    alarms: dict[str, AlarmState]
 
 
-class Report(BaseModel):
-    site: str
-    time: datetime
-    whole: bool = Field(description="While it is false, every lifetime figure is null")
-    rigs: dict[str, RigReport]
+@dataclass(frozen=True)
+class Report(SiteFigures):
+    """While `whole` is false, every lifetime figure is null."""
+
     cranes: dict[str, CraneReport]
 
 
 class Outcome(BaseModel):
-    stored: bool = Field(description="Whether the record is on the disk. The act holds either way.")
+    stored: bool = Field(
+        description="Whether the record is on the disk. The command holds either way."
+    )
     detail: str | None = Field(description="Why it is not")
 
 

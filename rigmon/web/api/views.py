@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 
-from rigmon.monitor.alarms import Alarm
+from rigmon.model.encoding import Json, to_json
+from rigmon.monitor.alarms.board import Alarm
+from rigmon.monitor.commands import NotFoundError
 from rigmon.monitor.crane import CraneMonitor
-from rigmon.monitor.hoist import HoistMonitor
-from rigmon.monitor.journal import Json
-from rigmon.monitor.records import NotFoundError
+from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.lifts.hook_load import HookLoad
+from rigmon.monitor.limits.hoist_limit import HoistLimit
 from rigmon.ratings.rigs.rig import rate_rig
 from rigmon.site import Site
 from rigmon.web.backend import Backend
+from rigmon.web.operator.heading import heading
 
 
 def find_crane(backend: Backend, crane_id: str) -> CraneMonitor:
@@ -18,35 +21,41 @@ def find_crane(backend: Backend, crane_id: str) -> CraneMonitor:
     return backend.monitor.cranes[crane_id]
 
 
-def standing_alarms(crane: CraneMonitor) -> list[Alarm]:
-    """With those that are shelved, and those that have cleared but are not yet acknowledged."""
-    alarms = crane.board.alarms.values()
-    return [each for each in alarms if each.level or each.shelved or not each.acknowledged]
+def shown_alarms(crane: CraneMonitor) -> list[Alarm]:
+    """Those that are active, shelved, or cleared but not yet acknowledged."""
+    return [each for each in crane.board.alarms.values() if each.needs_showing]
 
 
 def alarm_rows(alarms: Iterable[Alarm]) -> list[Json]:
-    return [{"crane": each.crane, "name": each.name} | each.to_json() for each in alarms]
+    return [{"crane": each.crane, "name": each.name} | to_json(each.state()) for each in alarms]
 
 
 def live(crane: CraneMonitor, now_s: float) -> Json:
-    return crane.live(now_s) | {"alarms": alarm_rows(standing_alarms(crane))}
+    values, alarms = crane.live(now_s), shown_alarms(crane)
+    found: Json = values.to_json() | {"alarms": alarm_rows(alarms)}
+    for name in crane.hooks:
+        warning_ratio = crane.mechanisms[name].tuning.warning
+        found["mechanisms"][name]["heading"] = to_json(heading(values, alarms, name, warning_ratio))
+    return found
 
 
-def _hoist_line(hoist: HoistMonitor) -> Json:
-    values = hoist.live()
-    return _hoist_facts(hoist) | {key: values[key] for key in ("load_kg", "over_range", "limit_kg")}
+def _hoist_line(hoist: Scope) -> Json:
+    load, limit = hoist.rule(HookLoad).live(), hoist.rule(HoistLimit).live()
+    now = {"load_kg": load.load_kg, "over_range": load.over_range, "limit_kg": limit.limit_kg}
+    return _hoist_facts(hoist) | now
 
 
 def crane_line(crane: CraneMonitor) -> Json:
-    alarms = standing_alarms(crane)
-    worst = max(alarms, key=lambda each: (each.level, each.is_overload), default=None)
+    alarms = shown_alarms(crane)
+    # At one level, an overload comes first. Those are the alarms that cannot be shelved.
+    worst = max(alarms, key=lambda each: (each.level, not each.can_shelve), default=None)
     return {
         "id": crane.id,
-        "name": crane.crane.name or crane.id,
+        "name": crane.described.name or crane.id,
         "level": crane.level.word,
         "unacknowledged": sum(not each.acknowledged for each in alarms),
         "message": worst.message if worst and worst.level else None,
-        "hoists": {name: _hoist_line(hoist) for name, hoist in crane.hoists.items()},
+        "hoists": {name: _hoist_line(crane.mechanisms[name]) for name in crane.hooks},
     }
 
 
@@ -63,10 +72,11 @@ def rig_facts(site: Site) -> Json:
     return facts
 
 
-def _hoist_facts(hoist: HoistMonitor) -> Json:
-    unit = hoist.hoist.rated_load.unit
+def _hoist_facts(hoist: Scope) -> Json:
+    rated_load = hoist.crane.hoists[hoist.name].rated_load
+    unit = rated_load.unit
     return {
-        "rated_kg": float(hoist.hoist.rated_load),
+        "rated_kg": float(rated_load),
         "unit": {"symbol": unit.symbol, "kg": unit.factor},
         "warning_ratio": hoist.tuning.warning,
         "alarm_ratio": hoist.tuning.alarm,
@@ -79,8 +89,8 @@ def crane_facts(crane: CraneMonitor, rigs: Json) -> Json:
     """What stays the same for as long as the service runs."""
     return {
         "id": crane.id,
-        "name": crane.crane.name or crane.id,
-        "hoists": {name: _hoist_facts(hoist) for name, hoist in crane.hoists.items()},
-        "travels": list(crane.crane.travels),
+        "name": crane.described.name or crane.id,
+        "hoists": {name: _hoist_facts(crane.mechanisms[name]) for name in crane.hooks},
+        "travels": list(crane.described.travels),
         "rigs": rigs,
     }

@@ -1,26 +1,27 @@
 """Each watched crane's last few lifts: the ledger's at first, and then the monitor's own."""
 
 import asyncio
-import json
 
 from rigmon.errors import InputError
+from rigmon.ledger.history_events import Selection, newest
 from rigmon.ledger.opening import reading
-from rigmon.monitor.journal import Event, Json, rfc3339
+from rigmon.model.encoding import Json
+from rigmon.model.events import Event
+from rigmon.model.times import rfc3339
 from rigmon.site import Site
 
 MOST_LIFTS = 8
-_NEWEST = (
-    "SELECT payload FROM events WHERE crane = ? AND type = 'lift' ORDER BY time_s DESC LIMIT ?"
-)
 
 
 def _stored_lifts(site: Site, crane: str) -> list[Json]:
     with reading(site) as store:
-        rows = store.database.execute(_NEWEST, (crane, MOST_LIFTS)) if store else ()
-        return [json.loads(payload) for (payload,) in rows]
+        lifts = newest(store, Selection(crane, ["lift"]), MOST_LIFTS) if store else []
+        return [each.fields for each in lifts]
 
 
 class RecentLifts:
+    """The ledger is read once for each crane, when a page first watches it."""
+
     def __init__(self, site: Site) -> None:
         self._site = site
         self._news: dict[str, Json] = {name: {"lifts": [], "whole": None} for name in site.cranes}
@@ -34,7 +35,7 @@ class RecentLifts:
     def note(self, event: Event) -> None:
         if event.type == "lift":
             held = self._news[event.crane]
-            lift = {"time": rfc3339(event.wall_s), "mechanism": event.mechanism} | event.fields
+            lift = {"time": rfc3339(event.wall_s), "mechanism": event.mechanism} | event.fields()
             self._news[event.crane] = held | {"lifts": [lift, *held["lifts"]][:MOST_LIFTS]}
 
     def recall(self, crane: str) -> None:

@@ -13,8 +13,8 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from rigmon.model.encoding import Json
 from rigmon.monitor.crane import CraneMonitor
-from rigmon.monitor.journal import Json
 from rigmon.web.api import views
 from rigmon.web.backend import Backend
 from rigmon.web.operator.recent import RecentLifts
@@ -32,6 +32,8 @@ def _event(name: bytes, data: Json) -> bytes:
 
 
 class Streams:
+    """The open streams, and the trends and recent lifts that they send."""
+
     def __init__(self, backend: Backend, rigs: Json) -> None:
         self._clients: dict[object, Hashable] = {}  # by the seat of each open stream
         self._backend, self._rigs, self._turns = backend, rigs, Turns()
@@ -40,9 +42,9 @@ class Streams:
         backend.event_listeners.append(self._lifts.note)
         self._trends: dict[tuple[str, str], Trend] = {}
         for crane in backend.monitor.cranes.values():
-            for name, hoist in crane.hoists.items():
-                trend = self._trends[crane.id, name] = Trend(self._started_s)
-                hoist.load.handlers.append(trend.take)
+            for name, hook in crane.hooks.items():
+                trend = Trend(hook.load, self._started_s)
+                self._trends[crane.id, name] = crane.mechanisms[name].add(trend)
 
     @property
     def open(self) -> int:
@@ -68,7 +70,7 @@ class Streams:
         while seat in self._clients:
             await self._turns.wait()
             now_s, events = self._backend.now_s(), []
-            for name in crane.hoists:
+            for name in crane.hooks:
                 if steps := self._trends[crane.id, name].since(sent_s, now_s):
                     events.append(_event(b"trend", {"hoist": name} | steps))
             if (lifts := self._lifts.of(crane.id)) is not sent_lifts:

@@ -3,27 +3,30 @@
 import math
 from array import array
 
-from rigmon.monitor.journal import Json, known
+from rigmon.model.encoding import Json, known
+from rigmon.monitor.engine.channels import Channel
+from rigmon.monitor.engine.rule import Rule
 from rigmon.readings import OVER_RANGE
 
 STEP_S = 0.5
 STEPS = 240
 
 
-class Trend:
+class Trend(Rule):
     """The peak of each step. It sees every sample, so no snatch falls between two frames."""
 
-    def __init__(self, now_s: float) -> None:
+    def __init__(self, load: Channel, now_s: float) -> None:
+        self._load, self.inputs = load, [load]
         self._peaks_kg = array("f", [math.nan] * STEPS)
         self._step = math.floor(now_s / STEP_S)
         self._ends_s = (self._step + 1) * STEP_S
         self._peak_kg = self._held_kg = math.nan
 
-    def take(self, now_s: float, load_kg: float) -> None:
+    def step(self, now_s: float) -> None:
         if now_s >= self._ends_s:
             self._move_on(now_s)
-        self._held_kg = load_kg = math.inf if load_kg is OVER_RANGE else load_kg
-        if load_kg == load_kg and not load_kg <= self._peak_kg:
+        self._held_kg = load_kg = math.inf if self._load.value is OVER_RANGE else self._load.value
+        if not (load_kg <= self._peak_kg or math.isnan(load_kg)):
             self._peak_kg = load_kg
 
     def _move_on(self, now_s: float) -> None:

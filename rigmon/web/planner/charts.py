@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import groupby, pairwise
 
-from rigmon.monitor.journal import Json
-from rigmon.monitor.totals import BINS_PER_UNIT, LAST_BIN
+from rigmon import words
+from rigmon.monitor.duty.sums import BINS_PER_UNIT, LAST_BIN
+from rigmon.monitor.life.mechanism import LifeFigures
 from rigmon.site.parsing.quantities import Unit, show_number
 from rigmon.standards.bs2573.classification import NOMINAL_SPECTRUM_FACTOR
-from rigmon.web.planner import words
 from rigmon.web.planner.drawing import Chart, Point, date_ticks, round_steps
 from rigmon.web.planner.duty import SpanDuty, Step
-from rigmon.web.planner.life import LifePoint, can_forecast
+from rigmon.web.planner.life import LifePoint
 from rigmon.web.planner.logs import Overload
 
 _TRACE_COLUMNS = 110
@@ -99,12 +99,11 @@ def loading(duty: SpanDuty, days: tuple[date, date], marks: Sequence[Mark]) -> C
     return chart
 
 
-def life(curve: Sequence[LifePoint], figures: Json, today: date) -> Chart | None:
+def life(curve: Sequence[LifePoint], figures: LifeFigures, today: date) -> Chart | None:
     if not curve:
         return None
-    allowed_h, used_h = figures["design"]["full_load_h"], figures["full_load_h_used"]
-    has_due = can_forecast(figures) and figures["overhaul_due"] and used_h < allowed_h
-    due = date.fromisoformat(figures["overhaul_due"]) if has_due else None
+    allowed_h, used_h = figures.design.full_load_h, figures.full_load_h_used
+    due = figures.overhaul_due if figures.projected.can_forecast and used_h < allowed_h else None
     today = max(today, curve[-1].day)
     first, last = curve[0].day, max(today, due or today)
     steps = round_steps(0, max(allowed_h, used_h) * 1.04)

@@ -8,9 +8,14 @@ from pydantic import BaseModel, Field
 
 from rigmon.ledger import history
 from rigmon.ledger.store import Store
-from rigmon.monitor.assessment import Use
-from rigmon.monitor.journal import Subject
-from rigmon.monitor.totals import Totals
+from rigmon.model.bundle import Bundle
+from rigmon.model.subjects import Subject
+from rigmon.model.sums import Sums, add_sums
+from rigmon.monitor.duty.starts import StartSums
+from rigmon.monitor.duty.sums import TimeSums
+from rigmon.monitor.life.use import Use
+from rigmon.monitor.lifts.hook_load import PeakSums
+from rigmon.monitor.lifts.sums import LiftSums, OverloadSums
 from rigmon.site import Site
 from rigmon.site.cranes import Hoist, Mechanism
 from rigmon.standards.iso4301 import HOIST_MOTOR_RATING
@@ -20,6 +25,7 @@ MOST_STEPS = 124
 _STEP_DAYS = (1, 7, 14, 28, 56, 91, 182, 364)
 # A duty factor is rated over ten minutes, so less work than that says nothing.
 _LEAST_WORK_S = 600.0
+LOAD_SUMS = LiftSums, OverloadSums, PeakSums
 
 
 class Motor(BaseModel):
@@ -62,35 +68,32 @@ class SpanDuty(BaseModel):
 
 
 def step_days(first: date, last: date) -> int:
-    """Whole weeks, so that weekends do not make a beat in the chart."""
+    """Whole weeks, so that every step holds the same number of weekends."""
     least = math.ceil(((last - first).days + 1) / MOST_STEPS)
     return next((days for days in _STEP_DAYS if days >= least), least)
 
 
-def _measured(totals: Totals) -> Use:
-    return Use(totals.measured_s / 3600, totals.cubed_s / 3600)
+def _measured(time: TimeSums) -> Use:
+    return Use(time.measured_s / 3600, time.cubed_s / 3600)
 
 
-def saw_load(totals: Totals) -> bool:
-    """If a hoist's load was never read, its counts of nothing mean unknown."""
-    return totals.peak_kg is not None or bool(totals.lifts or totals.overloads)
+def saw_load(sums: Sums) -> bool:
+    """If a hoist's load was never read, its counts of zero mean unknown."""
+    counts = sums.of(LiftSums).lifts, sums.of(OverloadSums).overloads
+    return sums.of(PeakSums).peak_kg is not None or any(counts)
 
 
-def _counts_starts(mechanism: Mechanism) -> bool:
-    return bool(mechanism.running or getattr(mechanism, "speed", None))
-
-
-def motor(totals: Totals, mechanism: Mechanism) -> Motor:
+def motor(time: TimeSums, starts: StartSums, mechanism: Mechanism) -> Motor:
     found = Motor()
     if isinstance(mechanism, Hoist) and (rating := HOIST_MOTOR_RATING.get(mechanism.design.group)):
         found.rated_duty_factor, found.rated_starts_per_h = rating
-    if _counts_starts(mechanism):
-        working_s = totals.measured_s + totals.paused_s
+    if mechanism.has_motion_signal:
+        working_s = time.measured_s + starts.paused_s
         found.working_h = working_s / 3600
-        if working_s >= _LEAST_WORK_S and totals.measured_s and totals.starts:
-            found.starts_per_h = totals.starts / found.working_h
-            found.duty_factor = totals.measured_s / working_s
-            found.inching_share = totals.inches / totals.starts
+        if working_s >= _LEAST_WORK_S and time.measured_s and starts.starts:
+            found.starts_per_h = starts.starts / found.working_h
+            found.duty_factor = time.measured_s / working_s
+            found.inching_share = starts.inches / starts.starts
     return found
 
 
@@ -99,9 +102,9 @@ def _step(bucket: history.Bucket) -> Step:
         first_day=bucket.first_day,
         last_day=bucket.last_day,
         period=bucket.period,
-        measured_h=bucket.totals.measured_s / 3600,
-        unobserved_h=bucket.totals.unobserved_s / 3600,
-        spectrum_factor=_measured(bucket.totals).classes()["spectrum_factor"],
+        measured_h=bucket.sums.measured_s / 3600,
+        unobserved_h=bucket.sums.unobserved_s / 3600,
+        spectrum_factor=_measured(bucket.sums).classes().spectrum_factor,
     )
 
 
@@ -120,25 +123,26 @@ def span_duty(store: Store, site: Site, subject: Subject, span: Span) -> SpanDut
         for period in periods
         for bucket in history.buckets(store, subject, period, first, last, days)
     ]
-    sums = (history.summed(store, subject, period, first, last) for period in periods)
-    totals = reduce(Totals.plus, sums, Totals())
-    classes = _measured(totals).classes()
-    is_counted = saw_load(totals)
+    kinds = TimeSums, StartSums, *LOAD_SUMS
+    each_period = (history.summed(store, subject, e, (first, last), kinds) for e in periods)
+    sums: Sums = reduce(add_sums, each_period, Bundle())
+    time, starts, is_counted = sums.of(TimeSums), sums.of(StartSums), saw_load(sums)
+    classes = _measured(time).classes()
     # Hours that only the meter saw had starts too.
-    saw_starts = bool(steps) and bool(totals.starts or totals.measured_s or not totals.unobserved_s)
+    saw_starts = bool(steps) and bool(starts.starts or time.measured_s or not time.unobserved_s)
     return SpanDuty(
         first_day=first if steps else None,
         last_day=last if steps else None,
-        measured_h=totals.measured_s / 3600,
-        unobserved_h=totals.unobserved_s / 3600,
-        spectrum_factor=classes["spectrum_factor"],
-        loading=classes["loading"],
-        histogram_h=[each_s / 3600 for each_s in totals.histogram_s],
-        starts=totals.starts if saw_starts and _counts_starts(mechanism) else None,
-        lifts=totals.lifts if is_counted else None,
-        overloads=totals.overloads if is_counted else None,
-        peak_kg=totals.peak_kg,
-        motor=motor(totals, mechanism),
+        measured_h=time.measured_s / 3600,
+        unobserved_h=time.unobserved_s / 3600,
+        spectrum_factor=classes.spectrum_factor,
+        loading=classes.loading,
+        histogram_h=[each_s / 3600 for each_s in time.histogram_s],
+        starts=starts.starts if saw_starts and mechanism.has_motion_signal else None,
+        lifts=sums.of(LiftSums).lifts if is_counted else None,
+        overloads=sums.of(OverloadSums).overloads if is_counted else None,
+        peak_kg=sums.of(PeakSums).peak_kg,
+        motor=motor(time, starts, mechanism),
         step_days=days,
         steps=steps,
     )

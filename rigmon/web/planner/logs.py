@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from rigmon import words
 from rigmon.ledger import history_events
 from rigmon.ledger.history_events import Selection, StoredEvent
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Json
+from rigmon.model.encoding import Json
 from rigmon.site import Site
 from rigmon.site.parsing.quantities import Unit
-from rigmon.web.planner import words
 
 RECORD_TITLES = {
     "acknowledge": "Acknowledged",
@@ -24,6 +24,9 @@ RECORD_TITLES = {
     "rope_change": "Rope changed",
     "overhaul": "General overhaul",
     "rating_change": "Rating or design changed",
+    "rename": "Renamed",
+    "retire": "Retired",
+    "clock_confirm": "Clock confirmed",
 }
 _RATING_LABELS = {
     "rated_load_kg": "rated load",
@@ -128,6 +131,10 @@ def in_words(record: Record, site: Site, unit: Unit) -> str:
             )
         case "rig_change":
             return f"from {details['from'] or 'no rig'} to {details['to'] or 'no rig'}"
+        case "rename":
+            return f"{details['kind']} {details['from']} is now {details['to']}"
+        case "retire":
+            return f"{details['kind']} {details['retired']}"
         case "proof_test":
             return f"until {words.moment(details['until'], site.timezone)}"
         case "rope_change" | "overhaul":

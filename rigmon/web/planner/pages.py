@@ -12,14 +12,20 @@ from urllib.parse import urlencode
 
 from jinja2 import DictLoader, Environment, StrictUndefined
 
+from rigmon import words
 from rigmon.errors import InputError
 from rigmon.ledger.store import Store
-from rigmon.monitor.assessment import UNOBSERVED_FACTOR, working_group
-from rigmon.monitor.crane import STORAGE_ALARM
-from rigmon.monitor.journal import Json, Subject
+from rigmon.model.encoding import Json, to_json
+from rigmon.model.reports import CraneReport, Report
+from rigmon.model.subjects import Subject
+from rigmon.monitor.crane import STORAGE, SYSTEM
+from rigmon.monitor.fatigue.life import FatigueFigures
+from rigmon.monitor.life.mechanism import LifeFigures
+from rigmon.monitor.life.use import UNOBSERVED_FACTOR
+from rigmon.monitor.life.verdict import working_group
 from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
-from rigmon.web.planner import life, logs, spans, views, words
+from rigmon.web.planner import life, logs, spans, views
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import Span
@@ -66,9 +72,7 @@ def templates() -> Environment:
         found.filters[name] = getattr(words, name)
     found.globals |= {
         "bs": bs,
-        "can_forecast": life.can_forecast,
         "iso_classes": life.iso_classes,
-        "working_group": working_group,
         "FEM_GROUP_NAME": FEM_GROUP_NAME,
         "RECENT_DAYS": views.RECENT_DAYS,
         "RECORD_TITLES": logs.RECORD_TITLES,
@@ -81,12 +85,28 @@ def templates() -> Environment:
     return found
 
 
+def _report_for_templates(now: Snapshot) -> Json:
+    """The report's JSON. Each mechanism and detail also gets `can_forecast` and `working_group`."""
+    found = Report(now.head, now.cranes).to_json()
+    for crane_id, crane in now.cranes.items():
+        for table, subjects in (("mechanisms", crane.mechanisms), ("details", crane.details)):
+            for name, each in subjects.items():
+                life = each.figures.find(LifeFigures) or each.figures.find(FatigueFigures)
+                assert life
+                projected = life.projected
+                found["cranes"][crane_id][table][name] |= {
+                    "can_forecast": each.is_known and projected.group and projected.can_forecast,
+                    "working_group": working_group(life, projected, projected),
+                }
+    return found
+
+
 def _shared(now: Snapshot, span: Span) -> Json:
     site = now.site
 
     def alarm_level(crane_id: str, name: str) -> str:
-        levels = (each["level"] for each in now.alarms[crane_id] if each["name"] == name)
-        return str(next(levels, "normal"))
+        levels = (each.level.word for each in now.alarms[crane_id] if each.name == name)
+        return next(levels, "normal")
 
     def record_in_words(crane_id: str, record: logs.Record) -> str:
         return logs.in_words(record, site, views.load_unit(site, crane_id, record.mechanism))
@@ -94,7 +114,8 @@ def _shared(now: Snapshot, span: Span) -> Json:
     return {
         "now": now,
         "site": site,
-        "report": now.report,
+        "report": _report_for_templates(now),
+        "alarms": {name: [to_json(each) for each in own] for name, own in now.alarms.items()},
         "span": span,
         "as_of": datetime.fromtimestamp(now.wall_s, UTC),
         "moment": partial(words.moment, zone=site.timezone),
@@ -104,18 +125,16 @@ def _shared(now: Snapshot, span: Span) -> Json:
     }
 
 
-def _first_mechanism(crane: Json) -> str:
+def _first_mechanism(crane: CraneReport) -> str:
     """The one that ends the crane's life, if a mechanism does."""
-    ends = crane["life"]["id"]
-    return str(ends if ends in crane["mechanisms"] else next(iter(crane["mechanisms"])))
+    ends = crane.life.id or ""
+    return ends if ends in crane.mechanisms else next(iter(crane.mechanisms))
 
 
 def _page(store: Store | None, now: Snapshot, choice: Choice, trouble: str = "") -> str:
     yard = views.yard(store, now)
     crane_id = choice.crane or yard[0].id
-    subject = Subject(
-        crane_id, choice.mechanism or _first_mechanism(now.report["cranes"][crane_id])
-    )
+    subject = Subject(crane_id, choice.mechanism or _first_mechanism(now.cranes[crane_id]))
 
     def link(span: Span | str = choice.span, **changed: object) -> str:
         days = {"span": span} if isinstance(span, str) else span.query
@@ -147,15 +166,15 @@ def _page(store: Store | None, now: Snapshot, choice: Choice, trouble: str = "")
 
 
 def _why_not_whole(now: Snapshot) -> str:
-    """The storage alarm's words, as only the ledger knows if the disk or the file is to blame."""
+    """The storage alarm's message, which says whether the disk or the file has failed."""
     alarms = (each for crane in now.alarms.values() for each in crane)
-    told = (each["message"] for each in alarms if each["name"] == STORAGE_ALARM)
-    return str(next(told, "the ledger cannot be used: the service's log says why"))
+    told = (each.message for each in alarms if each.name == f"{SYSTEM}.{STORAGE}")
+    return next(told, "the ledger cannot be used: the service's log says why")
 
 
 def page(now: Snapshot, choice: Choice) -> str:
     """What goes inside the shell. Without a ledger it still shows the alarms and the forms."""
-    if not now.report["whole"]:
+    if not now.head.whole:
         why = _why_not_whole(now)
         return _page(None, now, choice, why[:1].upper() + why[1:])
     try:
@@ -167,7 +186,7 @@ def page(now: Snapshot, choice: Choice) -> str:
 
 def report(now: Snapshot, crane_ids: Sequence[str], span: Span, is_running: bool = True) -> str:
     """One file that needs nothing else. It is refused if the ledger cannot be used."""
-    if not now.report["whole"]:
+    if not now.head.whole:
         raise InputError(f"no report can be made, as {_why_not_whole(now)}")
     with ledger_of(now.site) as store:
         yard = [row for row in views.yard(store, now) if row.id in crane_ids]

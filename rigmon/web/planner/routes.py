@@ -1,7 +1,6 @@
-"""The planner's routes. The loop copies how things stand, and the worker does the rest."""
+"""The planner's routes. The loop copies the present figures, and the worker does the rest."""
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Path, Query, Response
@@ -12,8 +11,8 @@ from rigmon.errors import InputError
 from rigmon.ledger import history_events
 from rigmon.ledger.history_events import Selection
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Subject
-from rigmon.monitor.records import NotFoundError
+from rigmon.model.subjects import Subject
+from rigmon.monitor.commands import NotFoundError
 from rigmon.web.backend import Backend
 from rigmon.web.planner import duty, logs, pages, spans, spreadsheets, views
 from rigmon.web.planner.reading import ledger_of
@@ -61,18 +60,16 @@ def _file_of(media_type: str) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {media_type: {"schema": {"type": "string"}}}}}
 
 
-class _Desk:
+class _Requests:
     """What every route does first. It runs on the loop."""
 
     def __init__(self, backend: Backend) -> None:
         self._backend, self.site, self.worker = backend, backend.site, Worker()
         self._turns = Turns()
 
-    def _wall_s(self) -> float:
-        return self._backend.monitor.journal.wall_s(self._backend.now_s())
-
     def span(self, days: Days) -> spans.Span:
-        today = datetime.fromtimestamp(self._wall_s(), self.site.timezone).date()
+        calendar = self._backend.monitor.calendar
+        today = calendar.date_of(calendar.record_s(self._backend.now_s()))
         try:
             return spans.choose(days.span, days.first, days.last, today)
         except InputError as error:
@@ -89,8 +86,8 @@ class _Desk:
 
     async def snapshot(self) -> Snapshot:
         self.worker.require_room()
-        monitor, wall_s = self._backend.monitor, self._wall_s()
-        now = Snapshot(monitor, wall_s)
+        monitor = self._backend.monitor
+        now = Snapshot(monitor, self._backend.now_s())
         async for crane in self._turns.paced(monitor.cranes.values()):
             now.add(crane)
         return now
@@ -106,63 +103,71 @@ class _Desk:
         return {"Content-Disposition": f'attachment; filename="{self.site.id}-{name}"'}
 
 
-def _history_routes(desk: _Desk) -> APIRouter:
-    routes, site = APIRouter(prefix="/api/v1/cranes/{crane}", tags=["history"]), desk.site
+def _history_routes(requests: _Requests) -> APIRouter:
+    routes, site = APIRouter(prefix="/api/v1/cranes/{crane}", tags=["history"]), requests.site
 
     @routes.get("/mechanisms/{mechanism}/history", response_model=duty.SpanDuty)
     async def history(crane: str, mechanism: str, days: Annotated[Days, Query()]) -> Response:
         """A mechanism's duty over a span of days, in sum and step by step."""
-        desk.cranes(crane, mechanism)
-        subject, span = Subject(crane, mechanism), desk.span(days)
-        return await desk.answer(lambda store: duty.span_duty(store, site, subject, span))
+        requests.cranes(crane, mechanism)
+        subject, span = Subject(crane, mechanism), requests.span(days)
+        return await requests.answer(lambda store: duty.span_duty(store, site, subject, span))
 
     @routes.get("/overloads", response_model=logs.Overloads)
     async def overloads(crane: str, ask: Annotated[OverloadPaging, Query()]) -> Response:
         """The overloads that ended in the span, newest first."""
-        desk.cranes(crane, ask.mechanism)
-        seconds = desk.span(ask).seconds(site.timezone)
+        requests.cranes(crane, ask.mechanism)
+        seconds = requests.span(ask).seconds(site.timezone)
         chosen = Selection(crane, ["overload"], *seconds, ask.mechanism)
-        return await desk.answer(lambda store: logs.overloads(store, chosen, ask.limit, ask.after))
+        return await requests.answer(
+            lambda store: logs.overloads(store, chosen, ask.limit, ask.after)
+        )
 
     @routes.get("/overloads/{number}/trace", response_model=Trace)
     async def trace(crane: str, number: Annotated[int, Path(ge=1, le=_LAST_NUMBER)]) -> Response:
         """The hook load from 10 s before an overload to 10 s after it."""
-        desk.cranes(crane)
+        requests.cranes(crane)
 
         def read(store: Store) -> Trace:
             if (points := history_events.trace(store, crane, number)) is None:
                 raise NotFoundError(f"{crane} has no overload {number} whose trace is kept")
             return Trace(points=points)
 
-        return await desk.answer(read)
+        return await requests.answer(read)
 
     @routes.get("/records", response_model=logs.Records)
     async def records(crane: str, ask: Annotated[Paging, Query()]) -> Response:
         """What was done to the crane, with who and why, newest first."""
-        desk.cranes(crane)
-        span, window = desk.span(ask), views.Window(ask.limit, ask.after)
-        return await desk.answer(lambda store: views.records(store, site, crane, span, window))
+        requests.cranes(crane)
+        span, window = requests.span(ask), views.Window(ask.limit, ask.after)
+        return await requests.answer(lambda store: views.records(store, site, crane, span, window))
 
     return routes
 
 
-def _file_routes(desk: _Desk) -> APIRouter:
+def _file_routes(requests: _Requests) -> APIRouter:
     routes = APIRouter(prefix="/api/v1", tags=["history"], default_response_class=Response)
 
     @routes.get("/report.html", responses=_file_of("text/html"))
     async def inspection_report(ask: Annotated[Export, Query()]) -> Response:
         """The inspection report, as one file that needs nothing else."""
-        cranes, span, now = desk.cranes(ask.crane), desk.span(ask), await desk.snapshot()
-        body = await desk.worker.run(lambda: pages.report(now, cranes, span).encode())
+        cranes, span, now = (
+            requests.cranes(ask.crane),
+            requests.span(ask),
+            await requests.snapshot(),
+        )
+        body = await requests.worker.run(lambda: pages.report(now, cranes, span).encode())
         policy = {"Content-Security-Policy": f"{pages.REPORT_POLICY}; frame-ancestors 'none'"}
-        return HTMLResponse(body, headers=desk.saved_as("report.html") | policy)
+        return HTMLResponse(body, headers=requests.saved_as("report.html") | policy)
 
     async def spreadsheet(name: str, ask: Export) -> Response:
-        table, cranes = spreadsheets.TABLES[name], desk.cranes(ask.crane)
-        body = await desk.worker.stream(
-            spreadsheets.pieces(desk.site, table, cranes, desk.span(ask))
+        table, cranes = spreadsheets.TABLES[name], requests.cranes(ask.crane)
+        body = await requests.worker.stream(
+            spreadsheets.pieces(requests.site, table, cranes, requests.span(ask))
         )
-        return StreamingResponse(body, media_type="text/csv", headers=desk.saved_as(f"{name}.csv"))
+        return StreamingResponse(
+            body, media_type="text/csv", headers=requests.saved_as(f"{name}.csv")
+        )
 
     @routes.get("/lifts.csv", responses=_file_of("text/csv"))
     async def lifts_csv(ask: Annotated[Export, Query()]) -> Response:
@@ -178,10 +183,10 @@ def _file_routes(desk: _Desk) -> APIRouter:
 
 
 def router(backend: Backend) -> APIRouter:
-    desk, routes = _Desk(backend), APIRouter()
+    requests, routes = _Requests(backend), APIRouter()
     pages.templates()
-    routes.include_router(_history_routes(desk))
-    routes.include_router(_file_routes(desk))
+    routes.include_router(_history_routes(requests))
+    routes.include_router(_file_routes(requests))
 
     @routes.api_route("/planner", methods=["GET", "HEAD"], include_in_schema=False)
     async def shell() -> Response:
@@ -190,11 +195,11 @@ def router(backend: Backend) -> APIRouter:
     @routes.get("/planner/view", include_in_schema=False)
     async def view(ask: Annotated[View, Query()]) -> Response:
         mechanism = ask.mechanism if ask.crane else None
-        desk.cranes(ask.crane, mechanism)
+        requests.cranes(ask.crane, mechanism)
         choice = pages.Choice(
-            desk.span(ask), ask.crane, mechanism, ask.overloads_after, ask.records_after
+            requests.span(ask), ask.crane, mechanism, ask.overloads_after, ask.records_after
         )
-        now = await desk.snapshot()
-        return HTMLResponse(await desk.worker.run(lambda: pages.page(now, choice).encode()))
+        now = await requests.snapshot()
+        return HTMLResponse(await requests.worker.run(lambda: pages.page(now, choice).encode()))
 
     return routes

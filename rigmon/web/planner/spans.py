@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal, NamedTuple, get_args
 
 from rigmon.errors import InputError
-from rigmon.web.planner.words import day
+from rigmon.words import day
 
 SpanName = Literal["today", "7d", "30d", "life"]
 NAMES: dict[SpanName, str] = dict(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from rigmon.ledger import history, history_events
 from rigmon.ledger.history_events import Selection
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Json, Subject
-from rigmon.monitor.levels import Level
+from rigmon.model.levels import Level
+from rigmon.model.subjects import Subject
 from rigmon.site import Site
 from rigmon.site.parsing.quantities import Unit
 from rigmon.web.planner import charts, duty, life, logs
@@ -55,11 +55,14 @@ def load_unit(site: Site, crane_id: str, mechanism_id: str | None) -> Unit:
 def _recent_overloads(store: Store, now: Snapshot, crane_id: str) -> int | None:
     first = now.today - timedelta(RECENT_DAYS - 1)
     chosen = Selection(crane_id, ["overload"], midnight_s(first, now.site.timezone))
+    days = first, now.today
     # Not from `history.periods`, which would walk every day of every crane.
     sums = (
-        history.summed(store, subject, history.Period(number, EARLIEST, LATEST), first, now.today)
+        history.summed(
+            store, subject, history.Period(number, EARLIEST, LATEST), days, duty.LOAD_SUMS
+        )
         for subject in (Subject(crane_id, name) for name in now.site.cranes[crane_id].hoists)
-        for number in range(now.figures(subject)["period"], -1, -1)
+        for number in range(now.life(subject).period, -1, -1)
     )
     return history_events.count(store, chosen) or (0 if any(map(duty.saw_load, sums)) else None)
 
@@ -69,18 +72,18 @@ def yard(store: Store | None, now: Snapshot) -> list[YardRow]:
     rows = [
         YardRow(
             crane_id,
-            max((Level[each["level"].upper()] for each in alarms), default=Level.NORMAL),
+            max((each.level for each in alarms), default=Level.NORMAL),
             _recent_overloads(store, now, crane_id) if store else None,
         )
         for crane_id, alarms in now.alarms.items()
     ]
 
-    def urgency(row: YardRow) -> tuple[int, bool, str, float, str]:
-        ends: Json = now.report["cranes"][row.id]["life"]
-        used = ends["life_ratio"] or 0.0
-        # A worn crane that stands idle has no date, and must not sink for that.
+    def urgency(row: YardRow) -> tuple[int, bool, date, float, str]:
+        ends = now.cranes[row.id].life
+        used = ends.life_ratio or 0.0
+        # A worn crane that is idle has no date, and must still be near the top.
         is_young = used < now.site.alarms.life_warning
-        return -row.level, is_young, ends["due"] or "never", -used, row.id
+        return -row.level, is_young, ends.due or date.max, -used, row.id
 
     return sorted(rows, key=urgency)
 
@@ -104,7 +107,7 @@ def _charted_days(span: Span, over_time: duty.SpanDuty) -> tuple[date, date]:
 def mechanism(
     store: Store, now: Snapshot, subject: Subject, span: Span, window: Window
 ) -> MechanismView:
-    site, figures, basis = now.site, now.figures(subject), now.bases[subject]
+    site, figures, basis = now.site, now.life(subject), now.bases[subject]
     in_span = duty.span_duty(store, site, subject, span)
     charted = duty.at_least_a_week(span)
     over_time = in_span if charted == span else duty.span_duty(store, site, subject, charted)
@@ -113,14 +116,14 @@ def mechanism(
     overloads = logs.overloads(store, chosen, *window)
     unit = load_unit(site, *subject)
     overhauls = Selection(subject.crane, ["overhaul"], mechanism=subject.name)
-    curve = life.life_curve(store, subject, figures["period"], basis)
+    curve = life.life_curve(store, subject, figures.period, basis)
     return MechanismView(
         duty=in_span,
         chart_step_days=over_time.step_days,
         spectrum=charts.spectrum(in_span),
         loading=charts.loading(over_time, _charted_days(charted, over_time), marks),
         life=charts.life(curve, figures, now.today),
-        history_full_load_h=life.history_full_load_h(basis),
+        history_full_load_h=basis.history.full_load_h,
         overhauls=logs.records(store, overhauls, _MOST_MARKS, None).records,
         overloads=overloads,
         traces={

@@ -93,7 +93,7 @@ class BoundedConnection(H11Protocol):
     def _restart_timeout(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._timer = self.loop.call_later(limits.PATIENCE_S, self._drop_if_stuck)
+        self._timer = self.loop.call_later(limits.CLIENT_TIMEOUT_S, self._drop_if_stuck)
 
     def _drop_if_stuck(self) -> None:
         before, self._unsent_bytes = self._unsent_bytes, self.transport.get_write_buffer_size()

@@ -103,7 +103,7 @@ async def _read_body(headers: Headers, receive: Receive) -> Message:
         raise too_long
     body = b""
     try:
-        async with asyncio.timeout(limits.PATIENCE_S):
+        async with asyncio.timeout(limits.CLIENT_TIMEOUT_S):
             while (message := await receive())["type"] == "http.request":
                 body += message.get("body", b"")
                 if len(body) > limits.MOST_BODY_BYTES:
@@ -111,5 +111,7 @@ async def _read_body(headers: Headers, receive: Receive) -> Message:
                 if not message.get("more_body"):
                     return {"type": "http.request", "body": body}
     except TimeoutError:
-        raise HTTPException(408, f"the body did not come in {limits.PATIENCE_S:g} s") from None
+        raise HTTPException(
+            408, f"the body did not come in {limits.CLIENT_TIMEOUT_S:g} s"
+        ) from None
     raise HTTPException(400, "the body was cut short")

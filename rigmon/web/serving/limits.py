@@ -6,4 +6,4 @@ MOST_CONNECTIONS = 300
 MOST_STREAMS = 100
 MOST_ROWS = 1000
 # A client that neither finishes its request nor takes any of its reply for this long is dropped.
-PATIENCE_S = 10.0
+CLIENT_TIMEOUT_S = 10.0

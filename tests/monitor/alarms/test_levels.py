@@ -63,7 +63,7 @@ def test_an_excursion_counts_once_however_it_swings(bench):
 def test_an_unknown_load_clears_no_alarm_and_ends_no_lift(bench, bad):
     bench.hold(2, load=10_500).hold(10, load=bad)
     assert bench.alarm("h.overload").level.word == "alarm"
-    assert bench.crane.live(bench.now_s)["mechanisms"]["h"]["load_kg"] is None
+    assert bench.live()["mechanisms"]["h"]["load_kg"] is None
     bench.hold(2, load=10_500).hold(2, load=0)
     assert bench.levels("h.signal") == [(3.0, "alarm"), (14.0, "normal")]
     figures = bench.figures()
@@ -74,7 +74,7 @@ def test_silence_makes_a_value_stale_and_stops_the_count(bench):
     bench.monitor.expect_readings(bench.now_s, {"load": 2.0, "running": 2.0})
     bench.hold(1, load=5000, running=1).wait(60, 60)
     assert bench.alarm("h.signal").level.word == "alarm"
-    assert bench.crane.live(bench.now_s)["mechanisms"]["h"]["running"] is None
+    assert bench.live()["mechanisms"]["h"]["running"] is None
     assert bench.figures()["running_h"] * 3600 == pytest.approx(2.9)
 
 
@@ -154,7 +154,7 @@ def test_a_hoist_overrides_the_sites_settings_key_by_key():
 
 def test_live_values_hold_the_peak_since_the_last_message(bench):
     bench.hold(0.1, load=7000).hold(0.5, load=2000)
-    live = bench.crane.live(bench.now_s)["mechanisms"]["h"]
+    live = bench.live()["mechanisms"]["h"]
     assert (live["load_kg"], live["peak_kg"]) == (2000, 7000)
     assert live["parts"]["overload"] == {
         "label": "rated load",
@@ -163,4 +163,4 @@ def test_live_values_hold_the_peak_since_the_last_message(bench):
         "peak_ratio": 0.7,
     }
     bench.crane.reset_peaks()
-    assert bench.crane.live(bench.now_s)["mechanisms"]["h"]["peak_kg"] == 2000
+    assert bench.live()["mechanisms"]["h"]["peak_kg"] == 2000

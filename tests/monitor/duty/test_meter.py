@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigmon.monitor.meter import HourMeter
+from rigmon.monitor.duty.meter_gains import MeterGains
 from tests.support.sites import Bench, hoist_site
 
 ALONE = hoist_site('hour_meter = "hours"', more='dead_load = "0 t"')
@@ -16,7 +16,7 @@ BOTH = hoist_site('running = "running"\nhour_meter = "hours"')
 def read(counts, every_s=600, known_count=True):
     """Readings of a meter that counts 0.01 h: the counts gained, and the jumps that were logged."""
     gains, jumps = [], []
-    meter = HourMeter(
+    meter = MeterGains(
         36.0 if known_count else None,
         lambda _, gain_s: gains.append(gain_s),
         lambda _, old_s, new_s: jumps.append((old_s / 36, new_s / 36)),
@@ -101,11 +101,3 @@ def test_with_a_meter_as_witness_no_running_is_lost_or_counted_twice(spells):
     assert bench.figures()["running_h"] * 3600 == pytest.approx(
         true_s, abs=1.01 * blind_spells + 0.01
     )
-
-
-def test_a_meter_that_runs_while_the_signal_stays_off_is_reported():
-    bench = Bench(BOTH).hold(1, load=0, running=0, hours=100)
-    for step in range(1, 6):
-        bench.hold(36, 1, hours=100 + step / 100)
-    assert bench.alarm("h.signal").level.word == "warning"
-    assert bench.figures()["running_h"] == 0

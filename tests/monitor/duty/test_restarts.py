@@ -5,19 +5,13 @@ import random
 import pytest
 
 from firmware_sim import samples, scenario, true_totals
-from rigmon.monitor.journal import Stored, add_tallies
+from rigmon.model.changes import Stored
 from rigmon.monitor.site import Monitor
-from tests.support.sites import NOON, hoist_site, site_of
+from tests.support.sites import NOON, commit, hoist_site, site_of
 
 SITE = hoist_site(
     'running = "running"\nhour_meter = "hours"', top='devices.d.url = "modbus-tcp://127.0.0.1:1"'
 ).replace("hours = {", 'hours = { device = "d", holding = 0, type = "uint32", scale = 0.01,')
-
-
-def commit(stored, changes):
-    stored.states |= changes.states
-    for (subject, period, _), gain in changes.gains.items():
-        stored.totals[subject, period] = add_tallies(stored.totals.get((subject, period), {}), gain)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -30,6 +24,7 @@ def test_the_meter_gives_back_what_the_kills_lost(seed):
             monitor, next_s = None, now_s + chance.uniform(1, 4)
         elif now_s >= next_s:
             monitor = Monitor(site, stored, now_s, NOON + now_s)
+            monitor.start()
             # The last run is left alone, so that the meter ticks in its sight.
             next_s = now_s + chance.uniform(1, 15) if now_s < 1000 else 1e9
         if monitor:
@@ -39,7 +34,7 @@ def test_the_meter_gives_back_what_the_kills_lost(seed):
             if step % 50 == 0:
                 monitor.cranes["c"].checkpoint(now_s)
             commit(stored, monitor.take_changes(now_s))
-    figures = monitor.report(NOON + now_s)["cranes"]["c"]["mechanisms"]["h"]
+    figures = monitor.report(now_s).to_json()["cranes"]["c"]["mechanisms"]["h"]
     true_s = true_totals(plan, now_s).hoist.running_s
     assert figures["unobserved_h"] * 3600 > 0.15 * true_s
     assert figures["running_h"] * 3600 == pytest.approx(true_s, abs=36)

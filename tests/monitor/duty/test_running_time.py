@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigmon.monitor.duty.starts import StartSums
 from rigmon.readings import Block
 from tests.support.sites import NOON, Bench, hoist_site
 
@@ -156,7 +157,7 @@ def test_the_projection_covers_only_the_rest_of_the_design_life():
 def test_totals_are_kept_by_the_local_day():
     bench = Bench(hoist_site(top='timezone = "Asia/Tokyo"'))  # where it is 21:00
     bench.hold(4 * 3600, 60, load=5000, running=1).checkpoint()
-    days = {key.day: gain for key, gain in bench.kept.gains.items()}
+    days = {key.day: gain.to_json() for key, gain in bench.kept.gains.items()}
     assert {day: gain["measured_s"] for day, gain in days.items()} == pytest.approx(
         {"2026-01-01": 3 * 3600, "2026-01-02": 3600}
     )
@@ -216,4 +217,5 @@ def test_a_short_spell_of_work_is_rated_over_ten_minutes():
         bench.hold(60, 1, running=1).hold(30, 1, running=0).hold(60, 1, running=1)
         bench.hold(1000, 1, running=0)
     # Two spells are known to be over, each with 480 s at rest. The third has had its 30 s.
-    assert bench.crane.hoists["h"].account.total.paused_s == pytest.approx(2 * 480 + 30)
+    sums = bench.restart().stored.sums_of(("c", "h"), 0)
+    assert sums.of(StartSums).paused_s == pytest.approx(2 * 480 + 30)

@@ -55,15 +55,15 @@ def strain(bench, stresses):
 
 def figures(bench):
     bench.checkpoint()
-    return json.loads(json.dumps(bench.crane.report(bench.wall_s)["details"]["d"], allow_nan=False))
+    return json.loads(json.dumps(bench.report()["details"]["d"], allow_nan=False))
 
 
 def live(bench):
-    return bench.crane.live(bench.now_s)["details"]["d"]
+    return bench.live()["details"]["d"]
 
 
-def stop(bench, for_good=False):
-    bench.kept.absorb(bench.monitor.close(bench.now_s, for_good))
+def stop(bench, is_final=False):
+    bench.kept.absorb(bench.monitor.close(bench.now_s, is_final))
     return bench
 
 
@@ -102,7 +102,7 @@ def test_a_crash_in_mid_lift_counts_the_lift_once():
 
 
 def test_the_sums_hold_the_residue_when_states_are_dropped():
-    bench = stop(lift(Bench(site()), 10_000, 5000), for_good=True)
+    bench = stop(lift(Bench(site()), 10_000, 5000), is_final=True)
     bench.kept.states.clear()
     found = figures(bench.restart())
     assert (found["cycles"], found["damage"]) == (2, approx(RATED_LIFT + damage_of(20, 70)))
@@ -111,13 +111,13 @@ def test_the_sums_hold_the_residue_when_states_are_dropped():
 def test_an_idle_cranes_noise_is_never_stored():
     bench, draw = lift(Bench(site()), 8000), random.Random(1)
     bench.hold(0.1, load=90).hold(0.1, load=5000).hold(1, load=90).checkpoint()
-    before = bench.crane.details["d"].state()
+    bench.crane.post(bench.now_s)
+    bench.checkpoint()
     for _ in range(50):
         bench.hold(0.1, load=draw.uniform(0, 95))
         assert not bench.checkpoint()
         bench.crane.post(bench.now_s)
-        assert bench.crane.details["d"].state() == before
-        bench.checkpoint()
+        assert ("c", "detail.d") not in bench.checkpoint().states
 
 
 @pytest.mark.parametrize("unknown", [math.nan, OVER_RANGE, 1e9])
@@ -173,7 +173,7 @@ def test_the_stress_alarm_follows_either_sign():
 
 def test_a_proof_test_is_judged_as_case_iii():
     bench = Bench(site(FROM_LOAD.replace("120", "150"))).hold(1, load=0, running=0)
-    bench.crane.hoists["h"].start_proof_test(bench.now_s, 10, "Ann")
+    bench.act().start_proof_test("h", 10)
     assert live(bench.hold(5, load=12_500))["ratio"] == approx(182.5 / 215)
     assert not bench.levels("d.stress")
     assert bench.hold(6).alarm("d.stress").message == "182 MPa is 114 % of the permitted 160 MPa"
@@ -206,7 +206,8 @@ def test_the_forecast_and_the_group_that_it_is_headed_for():
     bench = lift(Bench(site(more='design = { group = "E4" }')), *[10_000] * 800)
     figures(bench)
     assert not bench.alarm("d.duty").level
-    bench = bench.restart(after_s=8 * DAY_S - bench.now_s)
+    idle_s = 8 * DAY_S - bench.now_s
+    bench = bench.hold(idle_s, idle_s / 10).restart(after_s=0)
     found = figures(bench)
     # 100 lifts a day: 365,250 in ten years is B5, and 595,645 take 5,956 days.
     assert (found["projected"]["group"], found["projected"]["provisional"]) == ("E6", False)

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 import rainflow
 
-from rigmon.monitor.rainflow import MOST_POINTS, Rainflow
+from rigmon.monitor.fatigue.rainflow import MOST_POINTS, Rainflow
 
 
 def count(*parts, gate=0.0):

@@ -5,10 +5,12 @@ import math
 import pytest
 
 from rigmon.ledger.opening import writing
-from rigmon.ledger.repair import copy_soundly, restore
+from rigmon.ledger.repair import copy_and_check, restore
 from rigmon.ledger.store import Store, ledger_path
-from rigmon.monitor.journal import Stored
-from rigmon.monitor.records import Records, RefusedError, Signature
+from rigmon.model.changes import Stored
+from rigmon.model.events import Signature
+from rigmon.monitor.commands import Commands, RefusedError
+from rigmon.monitor.limits.rig_choice import RigState
 from rigmon.readings import Unknown
 from tests.support.sites import GANTRY, NOON, Bench, hoist_site, site_of
 
@@ -38,7 +40,7 @@ def level(bench, name):
 
 
 def test_the_weakest_part_sets_the_limit():
-    live = with_rig("bridle").crane.live(0)["mechanisms"]["h"]
+    live = with_rig("bridle").live()["mechanisms"]["h"]
     assert (live["limit_kg"], live["governing"]) == (pytest.approx(3000 * 3**0.5), "left sling")
     assert list(live["parts"]) == ["overload", "sling.left", "sling.right"]
 
@@ -53,7 +55,7 @@ def test_a_leg_is_judged_by_its_pin_and_uneven_sharing_is_an_alarm():
     bench.hold(3, load=0, left=0, right=0)
     (lift,) = bench.events("lift")
     assert (lift["ratio"], lift["governing"]) == (pytest.approx(1.05), "left sling")
-    rig = bench.monitor.report(bench.wall_s)["rigs"]["bridle"]
+    rig = bench.site_report()["rigs"]["bridle"]
     assert (rig["lifts"], rig["overloads"], bench.figures()["overloads"]) == (1, 1, 0)
     assert bench.crane.level.word == "normal"
 
@@ -62,7 +64,7 @@ def test_a_dead_pin_clears_no_alarm_and_the_hook_load_still_raises_one():
     bench = with_rig("bridle").hold(3, load=4000, left=3150, right=1468)
     bench.hold(5, load=1000, left=Unknown("dead"), right=math.nan)
     assert (level(bench, "sling.left"), level(bench, "signal")) == ("alarm", "alarm")
-    assert bench.crane.live(0)["mechanisms"]["h"]["parts"]["sling.right"]["ratio"] is None
+    assert bench.live()["mechanisms"]["h"]["parts"]["sling.right"]["ratio"] is None
     bench.hold(1, load=6000)
     assert (level(bench, "sling.left"), level(bench, "sling.right")) == ("critical", "critical")
     bench.hold(3, load=0)
@@ -72,7 +74,7 @@ def test_a_dead_pin_clears_no_alarm_and_the_hook_load_still_raises_one():
 def test_the_pins_of_a_rig_on_the_floor_may_be_silent():
     bench = with_rig("clamp").hold(3, left=math.nan)
     assert level(bench, "signal") == "normal"
-    Records(bench.monitor, bench.now_s, "c", Signature("A", "next job")).change_rig("h", "bridle")
+    Commands(bench.monitor, bench.now_s, "c", Signature("A", "next job")).change_rig("h", "bridle")
     assert level(bench, "signal") == "alarm"
 
 
@@ -83,7 +85,7 @@ def test_a_rig_counts_its_lifts_against_its_service_class_across_a_restart():
     bench = bench.restart().hold(3, load=1000, running=0).hold(3, load=100)
     bench.checkpoint()
     assert level(bench, "rig_life") == "warning"
-    assert bench.monitor.report(bench.wall_s)["rigs"]["clamp"] == {
+    assert bench.site_report()["rigs"]["clamp"] == {
         "lifts": 18_000,
         "overloads": 1,
         "life_ratio": 0.9,
@@ -93,14 +95,14 @@ def test_a_rig_counts_its_lifts_against_its_service_class_across_a_restart():
 
 
 def records(bench):
-    return Records(bench.monitor, bench.now_s, "c", Signature("A", "looked at the hook"))
+    return Commands(bench.monitor, bench.now_s, "c", Signature("A", "looked at the hook"))
 
 
 def limit_kg(bench):
-    return bench.crane.live(0)["mechanisms"]["h"]["limit_kg"]
+    return bench.live()["mechanisms"]["h"]["limit_kg"]
 
 
-@pytest.mark.parametrize("lost", [{"is_whole": False}, {"restarted_s": NOON}])
+@pytest.mark.parametrize("lost", [{"is_readable": False}, {"restarted_s": NOON}])
 @pytest.mark.parametrize(("rig", "its_kg"), [("bridle", 3000 * 3**0.5), (None, 10_000)])
 def test_with_the_record_lost_the_weakest_rig_sets_the_limit_until_one_is_chosen(lost, rig, its_kg):
     bench = with_rig("bridle", Stored(**lost))
@@ -121,7 +123,7 @@ def test_the_rig_in_a_backup_is_doubted_until_one_is_chosen(tmp_path):
     with writing(site) as store:
         store.add(Bench(site).hold(2, load=0, running=1, left=0, right=0).checkpoint())
     with Store(ledger_path(site), write=False) as store:
-        copy_soundly(store, backup := tmp_path / "backup.sqlite")
+        copy_and_check(store, backup := tmp_path / "backup.sqlite")
     restore(site, backup)
     with Store(ledger_path(site), write=False) as store:
         bench = Bench(site, store.load())
@@ -141,14 +143,14 @@ def test_an_alarm_rounds_its_limit_down():
 
 
 def test_a_guess_is_not_stored_where_a_merge_would_take_it_for_the_choice():
-    bench = with_rig("bridle", Stored(is_whole=False))
-    assert "rig" not in bench.checkpoint().states["c", "h"]
+    bench = with_rig("bridle", Stored(is_readable=False))
+    assert bench.checkpoint().states["c", "h"].of(RigState).rig is None
 
 
 def test_a_choice_made_while_the_ledger_is_unreadable_holds_through_a_restart():
-    bench = with_rig("clamp", Stored(is_whole=False))
+    bench = with_rig("clamp", Stored(is_readable=False))
     records(bench).change_rig("h", "bridle")
-    after = with_rig("clamp", Stored(bench.checkpoint().states, is_whole=False))
+    after = with_rig("clamp", Stored(bench.checkpoint().states, is_readable=False))
     assert (level(after, "rig_choice"), limit_kg(after)) == ("normal", pytest.approx(5196.152))
 
 
@@ -162,9 +164,9 @@ def test_a_chosen_rig_that_leaves_the_site_file_leaves_the_choice_unknown():
 
 
 def test_a_site_with_no_other_rig_has_no_choice_to_doubt():
-    bench = Bench(GANTRY.read_text(), Stored(is_whole=False))
+    bench = Bench(GANTRY.read_text(), Stored(is_readable=False))
     assert "main.rig_choice" not in bench.crane.board.alarms
 
 
 def test_a_rigs_life_is_unknown_while_the_ledger_is_unreadable():
-    assert level(with_rig("clamp", Stored(is_whole=False)), "rig_life") == "warning"
+    assert level(with_rig("clamp", Stored(is_readable=False)), "rig_life") == "warning"

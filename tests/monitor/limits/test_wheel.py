@@ -11,7 +11,7 @@ WEAK = SITE.replace('load_rated = "80 kN"', 'load_rated = "170 kN"')
 
 
 def parts(bench):
-    return bench.crane.live(bench.now_s)["mechanisms"]["long"]["parts"]
+    return bench.live()["mechanisms"]["long"]["parts"]
 
 
 def level(bench, name):
@@ -45,7 +45,7 @@ def test_overspeed(rpm, overspeed, wheel):
 
 def test_a_weak_wheel_sets_the_operators_limit_and_a_lost_speed_clears_nothing():
     bench = Bench(WEAK).hold(2, hook_load=10_000, wheel_speed=31.5)
-    hoist = bench.crane.live(0)["mechanisms"]["main"]
+    hoist = bench.live()["mechanisms"]["main"]
     # 190/3 kN is 0.5413, so 117 kN is allowed: P = 160.5 kN, which is 130.5/140 of the way up.
     assert (hoist["limit_kg"], hoist["governing"]) == (pytest.approx(9321, 1e-3), "long wheel")
     assert level(bench.hold(5, wheel_speed=math.nan), "long.wheel") == "alarm"
@@ -71,6 +71,6 @@ def test_a_drum_that_is_too_small_lowers_the_operators_limit():
     # At M5 a drum is 18 theoretical diameters. That is 14 mm where the rope is at its limit, with
     # 11,430 kg suspended, and it goes with the root of the load: 226.8 mm is 0.9, so 0.81.
     bench = Bench(SITE.replace('"14 mm"', '"14 mm", drum_diameter = "226.8 mm"'))
-    hoist = bench.hold(1, hook_load=9300).crane.live(0)["mechanisms"]["main"]
+    hoist = bench.hold(1, hook_load=9300).live()["mechanisms"]["main"]
     assert (hoist["limit_kg"], hoist["governing"]) == (pytest.approx(9058, 1e-3), "drum")
     assert level(bench, "main.drum") == "alarm"

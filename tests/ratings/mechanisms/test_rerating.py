@@ -3,7 +3,7 @@ import re
 import pytest
 from pytest import approx
 
-from rigmon.ratings.mechanisms.rerating import rerate
+from rigmon.ratings.mechanisms.rerating import Shortfall, rerate
 from rigmon.site import load_site
 from tests.support.foundry import checks, foundry, rate_site
 from tests.support.sites import GANTRY
@@ -18,7 +18,7 @@ def test_the_gantry_working_as_m6_is_told_what_to_do():
     assert rerate(crane, "main", "M5") == rerate(crane, "long", "M8") == []
     # 25.780 kN × 5.6 = 144.37 kN. 130 kN / 5.6 × 3.88 / g − 200 kg = 8,985 kg.
     assert rerate(crane, "main", "M6") == [
-        (
+        Shortfall(
             "rope",
             "rope",
             approx(144.37 / 130, rel=1e-4),

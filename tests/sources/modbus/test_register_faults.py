@@ -88,4 +88,4 @@ def test_sentinel_ends_no_lift_and_clears_no_alarm(bits, load):
     assert bench.levels("h.overload")[-1][1] == "critical"
     assert all(at_s < 4 for at_s, _ in bench.levels("h.overload"))
     assert bench.events("lift") == []
-    json.dumps([bench.figures(), bench.crane.live(bench.now_s)], allow_nan=False)
+    json.dumps([bench.figures(), bench.live()], allow_nan=False)

@@ -39,4 +39,4 @@ def test_the_api_keeps_to_its_document(tmp_path):
         alive = yard.client().get("/healthz").status_code == 200
     assert done.returncode == 0, done.stdout + done.stderr
     assert alive
-    assert any(event.fields.get("token") for event in events), "no write got through"
+    assert any(event.fields().get("token") for event in events), "no write got through"

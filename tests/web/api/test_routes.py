@@ -52,7 +52,7 @@ def patient_with_the_disk(monkeypatch):
 
 def test_the_report_has_all_that_the_monitor_reports(yard):
     report = yard.client().get("/api/v1/report").json()
-    direct = yard.call(lambda: yard.service.monitor.report(yard.service.clock.now_s()))
+    direct = yard.call(lambda: yard.service.monitor.report(yard.service.now_s()).to_json())
     assert report.keys() == direct.keys()
     assert report["cranes"].keys() == {"bay1", "shop", "odd"}
     assert report["cranes"]["bay1"].keys() == direct["cranes"]["bay1"].keys()

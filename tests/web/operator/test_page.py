@@ -10,6 +10,7 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from rigmon.ledger.store import ledger_path
+from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.service import core
 from tests.support.browser import HTTP, TOKENS, browser, page  # noqa: F401
 from tests.support.commands import started
@@ -66,6 +67,7 @@ def test_a_recent_lift_has_the_mark_of_its_own_level(page, yard):
     hoist = open_crane(page, yard, "odd")
     newest = page.locator(".lifts tbody tr").first
     # Of 2 t. The alarm is above 100 %, and 110 % is critical.
+    lifts = yard.service.monitor.cranes["odd"].mechanisms["main"].rule(LiftDetector)
     for load_kg, share, marks in [
         (2200, 110, ["critical"]),
         (2100, 105, ["alarm"]),
@@ -73,7 +75,7 @@ def test_a_recent_lift_has_the_mark_of_its_own_level(page, yard):
     ]:
         yard.devices.hang(odd=load_kg)
         expect(hoist).to_contain_text(f"{share} %")
-        wait_for(lambda: yard.service.monitor.cranes["odd"].hoists["main"].lifts.started)
+        wait_for(lambda: yard.call(lifts.save).lift)
         yard.devices.hang(odd=0)
         expect(newest).to_contain_text(f"{share} %")
         shown = newest.locator(".level-mark").all()

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
@@ -9,16 +10,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from rigmon import words
 from rigmon.errors import InputError
 from rigmon.ledger import history, history_events
 from rigmon.ledger.history_events import Selection
 from rigmon.ledger.store import Store
-from rigmon.monitor.journal import Changes, Event, Subject, TallyKey
-from rigmon.monitor.totals import Totals
+from rigmon.model.changes import Changes, TallyKey
+from rigmon.model.subjects import Subject
+from rigmon.monitor.duty.starts import StartSums
+from rigmon.monitor.duty.sums import TimeSums
+from rigmon.monitor.lifts.sums import LiftSums
 from rigmon.site import load_site
-from rigmon.web.planner import duty, life, pages, spans, views, words
+from rigmon.web.planner import duty, life, pages, spans, views
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.spans import WHOLE_LIFE
+from tests.support.records import event, sums
 from tests.web.planner.yard import (
     MAIN,
     at,
@@ -84,7 +90,7 @@ def test_days_in_which_no_load_was_read_have_no_count_of_lifts(tmp_path):
 
 def test_hours_that_only_a_meter_saw_have_no_count_of_starts(yard, empty):
     changes = Changes()
-    changes.gain(TallyKey(MAIN, 0, "2024-03-01"), vars(Totals(unobserved_s=3600)))
+    changes.gain(TallyKey(MAIN, 0, "2024-03-01"), sums(TimeSums(unobserved_s=3600)))
     empty.add(changes)
     found = duty.span_duty(empty, yard, MAIN, march(1))
     assert (found.unobserved_h, found.starts) == (1, None)
@@ -104,7 +110,7 @@ def test_the_life_curve_runs_from_the_history_to_the_reports_figure(tmp_path, de
     unobserved_h = 0.5 * 0.3185 * 1.2
     ends_h = 15 + 0.125 + 0.512 + unobserved_h
     assert [point.full_load_h for point in curve] == approx([15, 15.125, ends_h, ends_h])
-    assert now.figures(MAIN)["full_load_h_used"] == approx(ends_h)
+    assert now.life(MAIN).full_load_h_used == approx(ends_h)
 
 
 def test_an_overhaul_starts_the_curve_again_and_the_old_period_stays(yard, store):
@@ -126,8 +132,8 @@ def test_the_cranes_class_counts_lifts_across_overhauls(yard, store):
 
 def test_the_motor_against_its_groups_rating(yard):
     gantry, old = yard.cranes["gantry"], yard.cranes["old"]
-    hour = Totals(measured_s=1800, paused_s=5400, starts=500, inches=50)
-    assert duty.motor(hour, gantry.hoists["main"]).model_dump() == {
+    hour = TimeSums(measured_s=1800), StartSums(paused_s=5400, starts=500, inches=50)
+    assert duty.motor(*hour, gantry.hoists["main"]).model_dump() == {
         "working_h": 2,
         "starts_per_h": 250,
         "duty_factor": 0.25,
@@ -135,15 +141,19 @@ def test_the_motor_against_its_groups_rating(yard):
         "rated_starts_per_h": 240,
         "rated_duty_factor": 0.4,
     }
-    assert duty.motor(hour, gantry.travels["long"]).rated_starts_per_h is None
-    assert duty.motor(hour, old.hoists["main"]).starts_per_h is None
-    assert duty.motor(Totals(measured_s=5, starts=1), gantry.hoists["main"]).duty_factor is None
+    assert duty.motor(*hour, gantry.travels["long"]).rated_starts_per_h is None
+    assert duty.motor(*hour, old.hoists["main"]).starts_per_h is None
+    assert (
+        duty.motor(TimeSums(measured_s=5), StartSums(starts=1), gantry.hoists["main"]).duty_factor
+        is None
+    )
 
 
 def test_a_worn_crane_with_no_date_comes_before_a_young_one_with_a_date(yard, store):
     now = snapshot(yard)
     now.alarms = {name: [] for name in now.alarms}
-    now.report["cranes"]["gantry"]["life"]["due"] = "2040-01-01"
+    gantry = now.cranes["gantry"]
+    now.cranes["gantry"] = replace(gantry, life=replace(gantry.life, due=date(2040, 1, 1)))
     assert [row.id for row in views.yard(store, now)] == ["old", "gantry"]
 
 
@@ -183,7 +193,7 @@ def test_any_span_is_the_sum_of_its_days_and_of_its_steps(yard, empty, seconds_b
     changes = Changes()
     for day, seconds in seconds_by_day.items():
         key = TallyKey(MAIN, int(day > overhauled), str(DAY_0 + timedelta(day)))
-        changes.gain(key, vars(Totals(measured_s=seconds, lifts=1, histogram_s=[0, seconds])))
+        changes.gain(key, sums(TimeSums(seconds, histogram_s=[0, seconds]), LiftSums(lifts=1)))
     with undone(empty) as store:
         store.add(changes)
         span = spans.Span(DAY_0 + timedelta(first), DAY_0 + timedelta(last))
@@ -205,7 +215,7 @@ def test_pages_and_batches_hold_each_event_once_though_times_tie_or_go_back(empt
     chosen = Selection("c", ["a", "b"], 1, 5)
     wanted = sorted((t, n) for n, (t, kind) in enumerate(events, 1) if kind != "c" and 1 <= t < 5)
     with undone(empty) as store:
-        store.add(Changes([Event(time_s, "c", None, kind, {}) for time_s, kind in events]))
+        store.add(Changes([event(time_s, "c", None, kind, {}) for time_s, kind in events]))
         batched = [
             each[:2] for batch in history_events.batches(store, chosen, size) for each in batch
         ]
@@ -225,7 +235,7 @@ def test_named_spans_end_today():
 
 
 @pytest.mark.parametrize(
-    ("asked", "mend"),
+    ("asked", "fix"),
     [
         (("week", None, None), "one of today, 7d, 30d, life"),
         (("7d", "2024-01-01", None), "cannot go with"),
@@ -235,8 +245,8 @@ def test_named_spans_end_today():
         ((None, "2024-02-01", "2024-01-01"), "swap them"),
     ],
 )
-def test_a_bad_span_names_its_mend(asked, mend):
-    with pytest.raises(InputError, match=mend):
+def test_a_bad_span_names_its_fix(asked, fix):
+    with pytest.raises(InputError, match=fix):
         spans.choose(*asked, date(2024, 3, 7))
 
 

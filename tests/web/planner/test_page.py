@@ -1,12 +1,17 @@
 """The planner's page in Chromium, against the real service."""
 
 import re
+import shutil
+import socket
+import sqlite3
+import time
+from contextlib import closing
 
 from playwright.sync_api import expect
 
 from tests.support.browser import TOKENS, browser, page, served  # noqa: F401
 from tests.support.servers import wait_for
-from tests.web.planner.yard import NAME, WHO, WHY
+from tests.web.planner.yard import NAME, WHO, WHY, write_site
 
 # Fixtures are imported by name, and named again as arguments.
 # ruff: noqa: F811
@@ -122,3 +127,22 @@ def test_a_form_in_use_does_not_let_the_page_grow_old_unnoticed(page, service):
     wait_for(lambda: page.evaluate("1") and held)  # Routes are served inside Playwright's calls.
     held[0].continue_()
     expect(page.locator("#trouble")).to_be_hidden()
+
+
+def test_retiring_an_orphan_and_confirming_the_clock(page, yard, tmp_path):
+    shutil.copytree(yard.data_dir, tmp_path / "data")
+    with closing(sqlite3.connect(tmp_path / "data" / "yard.sqlite")) as ledger, ledger:
+        ledger.execute("INSERT OR REPLACE INTO meta VALUES ('ends_s', ?)", (time.time() + 3e8,))
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        path = write_site(tmp_path, port=silent.getsockname()[1])
+        path.write_text(path.read_text().replace("travels.long", "travels.bridge"))
+        with served(path) as service:
+            visit(page, service)
+            expect(page.locator("#orphans")).to_contain_text('add was = "long"')
+            sign(page, "#orphans button", "Record as retired")
+            expect(page.locator("#records")).to_contain_text("mechanism gantry.long")
+            expect(page.locator("#orphans")).to_have_count(0)
+            sign(page, "#clock-confirm", "Confirm")
+            expect(page.locator("#records")).to_contain_text("Clock confirmed")
+            expect(page.locator("#alarms-gantry")).not_to_contain_text("system.")

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from rigmon.errors import InputError
-from rigmon.monitor.journal import Stored
+from rigmon.model.changes import Stored
 from rigmon.web.planner import pages
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import WHOLE_LIFE
@@ -45,8 +45,9 @@ def text_of(page, pattern):
 def site(tmp_path_factory):
     """7,000 h at L2 is M6, on a design of M5. It lifts its rated load on two days, ten apart."""
     site = site_of(hoist_site(HOIST, more=MORE), tmp_path_factory.mktemp("sections"))
-    for day in (1, 11):
-        save(work(resume(site, at(day, 12)).hold(2, 1, load=0), 10_000, 60))
+    for day, idle_days in ((1, 9), (11, 0)):
+        bench = work(resume(site, at(day, 12)).hold(2, 1, load=0), 10_000, 60)
+        save(bench.hold(idle_days * 86_400, 86_400))
     return site
 
 
@@ -82,8 +83,8 @@ def test_a_rig_is_counted_against_its_service_class(shown):
 
 
 def test_with_a_damaged_ledger_no_figure_is_shown_and_no_report_is_made(site):
-    bench = Bench(site, Stored(is_whole=False))
-    now = Snapshot.of(bench.monitor, bench.wall_s)
+    bench = Bench(site, Stored(is_readable=False))
+    now = Snapshot.of(bench.monitor, bench.now_s)
     page = pages.page(now, pages.Choice(WHOLE_LIFE))
     assert "The history cannot be shown" in page
     figures = text_of(page, r'id="yard".*(?=<details)')

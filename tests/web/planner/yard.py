@@ -15,9 +15,10 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from rigmon.ledger.opening import writing
-from rigmon.ledger.report import stored_report
-from rigmon.monitor.journal import Subject
-from rigmon.monitor.records import Records, Signature
+from rigmon.ledger.report import stored_site
+from rigmon.model.events import Signature
+from rigmon.model.subjects import Subject
+from rigmon.monitor.commands import Commands
 from rigmon.site import load_site
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.snapshot import Snapshot
@@ -113,7 +114,7 @@ def write_record(folder, last_day=7, more=""):
     if last_day < 4:
         return site
     bench = resume(site, at(4, 8))
-    records = Records(bench.monitor, 0.0, "gantry", Signature(WHO, WHY, "planner"))
+    records = Commands(bench.monitor, 0.0, "gantry", Signature(WHO, WHY, "planner"))
     records.acknowledge("main.overload")
     records.change_rope("main")
     records.overhaul("main")
@@ -125,6 +126,4 @@ def write_record(folder, last_day=7, more=""):
 
 
 def snapshot(site):
-    report = stored_report(site)
-    wall_s = datetime.fromisoformat(report["time"]).timestamp()
-    return Snapshot.of(resume(site, wall_s).monitor, wall_s)
+    return Snapshot.of_ledger(stored_site(site))

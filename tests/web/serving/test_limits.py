@@ -7,7 +7,7 @@ import socket
 import httpx
 import pytest
 
-from rigmon.monitor.levels import Level
+from rigmon.model.levels import Level
 from rigmon.web.operator import stream
 from rigmon.web.serving import limits
 from rigmon.web.serving.crowding import place_to_free
@@ -89,10 +89,10 @@ def test_a_long_head_is_refused(connect):
 
 
 def test_a_request_that_never_ends_is_dropped(connect, monkeypatch):
-    monkeypatch.setattr(limits, "PATIENCE_S", 0.2)
+    monkeypatch.setattr(limits, "CLIENT_TIMEOUT_S", 0.2)
     silent, half_head = connect(), connect(b"GET / HTTP/1.1\r\nHo")
     assert read_to_the_end(silent) == read_to_the_end(half_head) == b""
-    monkeypatch.setattr(limits, "PATIENCE_S", 1.0)
+    monkeypatch.setattr(limits, "CLIENT_TIMEOUT_S", 1.0)
     assert status_of(connect(f"{POST}Content-Length: 10\r\n\r\n{{".encode())) == 408
 
 
@@ -141,7 +141,7 @@ def test_a_client_with_every_stream_gives_one_up(shared_yard, connect, monkeypat
 def test_a_client_with_every_connection_gives_some_up(connect, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(limits, "MOST_CONNECTIONS", 6)
-        patch.setattr(limits, "PATIENCE_S", 60)
+        patch.setattr(limits, "CLIENT_TIMEOUT_S", 60)
         greedy = [connect() for _ in range(7)]
         assert status_of(greedy[-1]) == 503
         cabs = [connect(STREAM, "127.0.0.2") for _ in range(2)]
@@ -152,7 +152,7 @@ def test_a_client_with_every_connection_gives_some_up(connect, monkeypatch):
 def test_a_client_that_stops_reading_holds_up_no_alarm_and_is_dropped(yard, connect, monkeypatch):
     monkeypatch.setattr(stream, "FRAME_S", 0)
     with monkeypatch.context() as patch:
-        patch.setattr(limits, "PATIENCE_S", 0.5)
+        patch.setattr(limits, "CLIENT_TIMEOUT_S", 0.5)
         stuck = connect(STREAM)
         assert status_of(stuck) == 200
         yard.devices.hang(bay1=6000)

@@ -11,13 +11,13 @@ const FORMS = {
   ack: (name) => ({
     path: `alarms/${name}/ack`,
     title: `Acknowledge ${name}`,
-    text: "The alarm stands for as long as its cause does.",
+    text: "The alarm is active for as long as its cause lasts.",
     action: "Acknowledge",
   }),
   shelve: (name) => ({
     path: `alarms/${name}/shelve`,
     title: `Shelve ${name}`,
-    text: "It is still shown, but calls for nobody's attention until the time is up or it gets worse.",
+    text: "It is still shown, but calls for nobody's attention until the time is up, it gets worse, or it has a new cause.",
     fields: [lasting("For", 24 * HOUR_S, hours(1), hours(8), days(1), days(7), days(30))],
     action: "Shelve",
   }),
@@ -52,6 +52,18 @@ const FORMS = {
     fields: [{ name: "check", label: `Type ${name} to confirm`, autocomplete: "off", autocapitalize: "none" }],
     action: "Start a new life period",
   }),
+  retire: (name) => ({
+    path: `orphans/${name}/retire`,
+    title: `Record ${name.replace("/", " ")} as retired`,
+    text: "Do this only if it is really gone. If it was renamed, add `was` to the site file, or its life starts from zero.",
+    action: "Record as retired",
+  }),
+  clock: () => ({
+    path: "clock/confirm",
+    title: "Confirm the clock",
+    text: "Do this only if the time at the top of this page is right, and the clock was ahead earlier.",
+    action: "Confirm",
+  }),
 };
 
 /** Whether a record was made. */
@@ -64,10 +76,10 @@ export async function makeRecord({ act, crane, target }, craneName) {
   async function submit({ check = target, duration_s, ...body }) {
     if (check.trim() !== target) throw new Error(`Type ${target} to confirm`);
     if (duration_s) body.duration_s = Number(duration_s);
-    const outcome = await post(`/api/v1/cranes/${crane}/${path}`, body);
+    const outcome = await post(`/api/v1/${crane ? `cranes/${crane}/` : ""}${path}`, body);
     kept.set("who", body.who);
     if (outcome.stored) toast("Recorded");
   }
-  const form = { ...words, title: `${title}, ${craneName}`, fields: [...signature, ...fields], submit };
+  const form = { ...words, title: crane ? `${title}, ${craneName}` : title, fields: [...signature, ...fields], submit };
   return Boolean(await ask(form));
 }

@@ -1,73 +1,9 @@
 // One hoist's load, against the limit that governs it.
 
 import { ask, el, post, showLimit, showTime, showUnit } from "../api.js";
-import { loadFormat, percent, rank, sentence, setData, setMark, setText, share, titleOf, worstOf } from "./pieces.js";
+import { loadFormat, percent, rank, setData, setMark, setText, share, titleOf } from "./pieces.js";
 
 const PAST_LIMIT = 1.25;
-// Kinds of alarm under which a load that is within its limit may still not be safe.
-const DOUBTS = {
-  rig_choice: ["unknown", "The rig is not known"],
-  signal: ["unknown", "A signal is in doubt"],
-  zero: ["unknown", "The zero is in doubt"],
-  check: ["warning", "A design check fails"],
-  rerating: ["warning", "The limit is in doubt"],
-};
-// Those that put the limit itself in doubt.
-const CAUSES = {
-  check: "A part fails its design check",
-  rerating: "The crane works harder than it was designed to",
-};
-
-/** The worst of all that carries the load: the hoist's own parts, the wheels and the steelwork. */
-function worstPart(hoist, live) {
-  const travels = Object.values(live.mechanisms).filter((each) => each.kind === "travel");
-  const wheels = travels.flatMap(({ parts: { overspeed, ...loaded } }) => Object.values(loaded));
-  const details = Object.entries(live.details ?? {}).map(([label, each]) => ({ ...each, label }));
-  const parts = [...Object.values(hoist.parts), ...wheels, ...details];
-  return worstOf(parts.sort((a, b) => (b.ratio ?? 0) - (a.ratio ?? 0)));
-}
-
-/** The hoist's standing alarms, and the failed checks of what carries it, each with its kind. */
-function alarmsStanding(id, live) {
-  return live.alarms.flatMap(({ name, level, message }) => {
-    const [owner, kind] = name.split(".");
-    const isCarriers = live.mechanisms[owner]?.kind !== "hoist" && kind in CAUSES;
-    return level !== "normal" && (owner === id || isCarriers) ? [{ kind, message }] : [];
-  });
-}
-
-/** Why the limit that is shown may be too high, or "". */
-function doubtOfLimit(id, live) {
-  const failed = alarmsStanding(id, live).filter(({ kind }) => kind in CAUSES);
-  if (!failed.length) return "";
-  // Of several, the first need not be the one that derates furthest.
-  const detail = failed.length > 1 ? `${failed.length} checks fail: see the alarms` : sentence(failed[0].message);
-  return `${CAUSES[failed[0].kind]}, so this limit may be too high. ${detail.replace(/(\d) /g, "$1\u00a0")}.`;
-}
-
-/** The level and the words of the card's heading. It reassures only when nothing is in doubt. */
-function judge(id, facts, live) {
-  const hoist = live.mechanisms[id];
-  const { level, label, ratio } = worstPart(hoist, live);
-  const levelOf = (name) => live.alarms.find((each) => each.name === `${id}.${name}`)?.level ?? "normal";
-  const isOverloaded = rank(level) >= rank("alarm");
-  if (hoist.over_range) return ["critical", "Overload: over range"];
-  if (hoist.load_kg == null) {
-    return isOverloaded ? [level, "No signal, and last seen overloaded"] : ["unknown", "No signal"];
-  }
-  if (isOverloaded) return [level, `Overload: ${label}`];
-  if (rank(levelOf("sharing")) > rank(level)) return [levelOf("sharing"), "The load is shared unevenly"];
-  if (hoist.proof_test) return ["warning", "Proof test"];
-  const isOver = hoist.load_kg > hoist.limit_kg;
-  if (level === "warning") return [level, `${isOver || ratio > 1 ? "Over" : "Near"} the limit: ${label}`];
-  // An alarm waits a moment before it rises. The words do not.
-  if (isOver) return ["warning", "Over the limit"];
-  const standing = alarmsStanding(id, live).map(({ kind }) => kind);
-  for (const [kind, words] of Object.entries(DOUBTS)) {
-    if (standing.includes(kind)) return words;
-  }
-  return ["normal", hoist.load_kg >= hoist.limit_kg * facts.warning_ratio ? "Near the limit" : "Within the limit"];
-}
 
 /** The load at the end of the bar and at the top of the trend. */
 export function fullScaleKg(facts, hoist) {
@@ -178,14 +114,15 @@ export function hoistCard(crane, id) {
     node,
     update(live) {
       const hoist = live.mechanisms[id];
-      showFigures(hoist, live.time, worstPart(hoist, live));
+      showFigures(hoist, live.time, hoist.heading.worst);
       showBounds(hoist, live.time);
-      setText(doubt, doubtOfLimit(id, live));
+      // A number must not be parted from its unit at the end of a line.
+      setText(doubt, (hoist.heading.doubt ?? "").replace(/(\d) /g, "$1\u00a0"));
       doubt.hidden = !doubt.textContent;
       rig = hoist.rig;
       setText(rigName, rig ? titleOf(rig) : "None");
       setText(motion, hoist.running == null ? "motion unknown" : hoist.running ? "moving" : "at rest");
-      lastState = judge(id, facts, live);
+      lastState = [hoist.heading.level ?? "unknown", hoist.heading.text];
     },
     setLive(isLive) {
       if (isLive && lastState) showState(...lastState);

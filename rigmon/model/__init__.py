@@ -1,0 +1,1 @@
+"""The typed values that leave the monitor: events, sums, saved states and reports."""

@@ -1,0 +1,60 @@
+"""Events: what happened, and when. Each rule declares the bodies of its own."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, TypeVar
+
+from pydantic import Field
+
+from rigmon.model.encoding import Json, to_json
+from rigmon.model.subjects import Thing
+
+T = TypeVar("T")
+# The two sides of a change. JSON calls them `from` and `to`.
+Before = Annotated[T, Field(serialization_alias="from")]
+After = Annotated[T, Field(serialization_alias="to")]
+
+
+@dataclass(frozen=True)
+class Signature:
+    who: str
+    why: str
+    token: str | None = None  # the name of the token that was shown, never the secret
+
+
+# For records that no person makes.
+BY_EXPIRY = Signature("rigmon", "its time ran out")
+BY_SITE_FILE = Signature("the site file", "it was edited")
+
+
+@dataclass(frozen=True)
+class Body:
+    """The base of what one type of event says."""
+
+    type: ClassVar[str]
+
+
+@dataclass(frozen=True)
+class Event:
+    wall_s: float
+    crane: str
+    mechanism: str | None
+    body: Body
+    signature: Signature | None = None
+
+    @property
+    def type(self) -> str:
+        return self.body.type
+
+    def fields(self) -> Json:
+        """All of its payload but `id`, `time`, `type` and `mechanism`."""
+        return to_json(self.body) | (to_json(self.signature) if self.signature else {})
+
+
+@dataclass(frozen=True)
+class Renamed(Body):
+    """The ledger carried a record over to a new id."""
+
+    type = "rename"
+    kind: Thing
+    before: Before[str]
+    after: After[str]

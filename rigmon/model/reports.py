@@ -1,0 +1,173 @@
+"""Reports and live values. The figures in them are declared by the rules."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from rigmon.model.bundle import Bundle
+from rigmon.model.encoding import Json, LevelWord, Moment, to_json
+from rigmon.model.levels import Level
+from rigmon.model.subjects import MECHANISMS, Kind, Thing
+from rigmon.model.times import rfc3339
+
+NO_RECORD = "unknown while the ledger cannot be read"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The base of what one rule adds to the report, the duty topic and InfluxDB."""
+
+    def without_ledger(self) -> Json:
+        """Those of its keys that are not null while the ledger cannot be read."""
+        return {}
+
+
+@dataclass(frozen=True)
+class LiveValues:
+    """The base of what one rule adds to the live message."""
+
+
+@dataclass(frozen=True)
+class AlarmState:
+    """An alarm as of its last change."""
+
+    time: Moment
+    level: LevelWord
+    acknowledged: bool
+    ratio: float | None
+    message: str
+    shelved_until: Moment | None
+
+
+@dataclass(frozen=True)
+class LivePart:
+    """Demand over capacity: now, and at its highest since the last live message."""
+
+    label: str
+    level: LevelWord
+    ratio: float | None
+    peak_ratio: float | None
+
+
+@dataclass(frozen=True)
+class SubjectReport:
+    """Of a mechanism or a detail."""
+
+    kind: Kind
+    keys: Iterable[str]  # all that rules declare for its kind. One that no rule gives is null.
+    figures: Bundle[Figures]
+    notes: Sequence[str]
+    is_known: bool  # if not, the figures lack all that is in the ledger, and must not be shown
+
+    def to_json(self) -> Json:
+        found = _head(self.kind, self.keys)
+        if self.is_known:
+            return found | self.figures.to_json() | {"notes": list(self.notes)}
+        for each in self.figures:
+            found |= each.without_ledger()
+        return found | {"notes": []}
+
+
+@dataclass(frozen=True)
+class LiveSubject:
+    """Of a mechanism or a detail."""
+
+    kind: Kind
+    keys: Iterable[str]
+    values: Bundle[LiveValues]
+    parts: Mapping[str, LivePart]
+
+    def to_json(self) -> Json:
+        found = _head(self.kind, self.keys) | self.values.to_json()
+        if self.kind in MECHANISMS:
+            found["parts"] = {name: to_json(each) for name, each in self.parts.items()}
+        return found
+
+
+def _head(kind: Kind, keys: Iterable[str]) -> Json:
+    return ({"kind": str(kind)} if kind in MECHANISMS else {}) | dict.fromkeys(keys)
+
+
+@dataclass(frozen=True)
+class LiveCrane:
+    wall_s: float
+    level: Level  # of its worst alarm
+    mechanisms: Mapping[str, LiveSubject]
+    details: Mapping[str, LiveSubject]
+
+    def to_json(self) -> Json:
+        return {
+            "time": rfc3339(self.wall_s),
+            "level": self.level.word,
+            "mechanisms": {name: each.to_json() for name, each in self.mechanisms.items()},
+            "details": {name: each.to_json() for name, each in self.details.items()},
+        }
+
+
+@dataclass(frozen=True)
+class CraneLife:
+    """Of whatever ends the crane's life first."""
+
+    kind: Literal["mechanism", "detail"] | None
+    id: str | None
+    life_ratio: float | None
+    due: date | None
+    verdict: str
+
+
+@dataclass(frozen=True)
+class CraneReport:
+    name: str
+    mechanisms: Mapping[str, SubjectReport]
+    details: Mapping[str, SubjectReport]
+    life: CraneLife
+    alarms: Mapping[str, AlarmState]  # the active ones
+
+    def to_json(self) -> Json:
+        return {
+            "name": self.name,
+            "mechanisms": {name: each.to_json() for name, each in self.mechanisms.items()},
+            "details": {name: each.to_json() for name, each in self.details.items()},
+            "life": to_json(self.life),
+            "alarms": {name: to_json(each) for name, each in self.alarms.items()},
+        }
+
+
+@dataclass(frozen=True)
+class RigReport:
+    lifts: int | None
+    overloads: int | None
+    life_ratio: float | None
+    service_class: int | None
+    lifts_allowed: int | None
+
+
+@dataclass(frozen=True)
+class Orphan:
+    """Something that has a record in the ledger, and is no longer in the site file."""
+
+    kind: Thing
+    id: str  # a mechanism's or a detail's has its crane in front: "bay1.main"
+    message: str
+
+
+@dataclass(frozen=True)
+class SiteFigures:
+    """The part of the report that belongs to no crane."""
+
+    site: str
+    time: Moment | None
+    whole: bool  # false while the ledger cannot be read
+    rigs: dict[str, RigReport]
+    orphans: list[Orphan] | None
+
+
+@dataclass(frozen=True)
+class Report:
+    head: SiteFigures
+    cranes: Mapping[str, CraneReport]
+
+    def to_json(self) -> Json:
+        cranes = {name: each.to_json() for name, each in self.cranes.items()}
+        return to_json(self.head) | {"cranes": cranes}

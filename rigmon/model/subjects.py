@@ -1,0 +1,64 @@
+"""The things that have a record, and their names in the ledger."""
+
+from enum import StrEnum
+from typing import Literal, NamedTuple, Self
+
+
+class Kind(StrEnum):
+    """What a rule can belong to."""
+
+    HOIST = "hoist"
+    TRAVEL = "travel"
+    DETAIL = "detail"
+    STRUCTURE = "structure"
+
+
+MECHANISMS = (Kind.HOIST, Kind.TRAVEL)
+
+# What the site file can rename with `was`.
+Thing = Literal["crane", "mechanism", "detail", "rig"]
+
+
+class Subject(NamedTuple):
+    """What a saved state or a tally belongs to.
+
+    An id has no dot. So `name` is a mechanism's id, or "detail.ID", or "rig.ID" for a rig's use on
+    this crane. A name that starts with a dot is for the monitor's own state.
+    """
+
+    crane: str
+    name: str
+
+    @classmethod
+    def of(cls, crane: str, thing: Thing, id: str) -> Self:
+        return cls(crane, id if thing == "mechanism" else f"{thing}.{id}")
+
+    @property
+    def thing(self) -> Thing | None:
+        prefix, dot, _ = self.name.partition(".")
+        if not dot:
+            return "mechanism"
+        return "detail" if prefix == "detail" else "rig" if prefix == "rig" else None
+
+    @property
+    def id(self) -> str:
+        return self.name.rpartition(".")[2]
+
+
+class Rename(NamedTuple):
+    """One `was` in the site file."""
+
+    thing: Thing
+    old: str
+    new: str
+    crane: str = ""  # the present id of a mechanism's or a detail's crane
+
+    def applied_to(self, subject: Subject) -> Subject:
+        if self.thing == "crane":
+            return subject._replace(crane=self.new) if subject.crane == self.old else subject
+        if (subject.thing, subject.id) == (self.thing, self.old) and self.is_on(subject.crane):
+            return Subject.of(subject.crane, self.thing, self.new)
+        return subject
+
+    def is_on(self, crane: str) -> bool:
+        return self.crane in ("", crane)

@@ -1,0 +1,1 @@
+"""Alarms: their levels, acknowledging and shelving, and the alarms on signals and checks."""

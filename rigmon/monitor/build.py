@@ -1,0 +1,208 @@
+"""From the site file to a crane's list of rules. This is the only place where rules are wired.
+
+A rule can be given only what was built before it, so it always runs after its inputs.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.checks import DesignChecks
+from rigmon.monitor.alarms.signals import SignalAlarm
+from rigmon.monitor.duty.meter import HourMeter
+from rigmon.monitor.duty.metered_time import MeteredTime
+from rigmon.monitor.duty.motion import Loading, Motion
+from rigmon.monitor.duty.running_time import RunningTime
+from rigmon.monitor.duty.starts import Starts
+from rigmon.monitor.engine.channels import Channel
+from rigmon.monitor.engine.rule import Value
+from rigmon.monitor.engine.scope import Context, Scope
+from rigmon.monitor.fatigue.blind import BlindTime
+from rigmon.monitor.fatigue.cold import Cold
+from rigmon.monitor.fatigue.cycles import Cycles
+from rigmon.monitor.fatigue.life import DetailLife
+from rigmon.monitor.fatigue.stress import Stress
+from rigmon.monitor.fatigue.stress_limit import StressLimit
+from rigmon.monitor.life.coverage import Coverage
+from rigmon.monitor.life.mechanism import MechanismLife
+from rigmon.monitor.life.rating import RatingRecord
+from rigmon.monitor.life.rerating import Rerating
+from rigmon.monitor.life.rigs import RigBook, RigLife
+from rigmon.monitor.lifts.detector import LiftDetector
+from rigmon.monitor.lifts.hook_load import HookLoad
+from rigmon.monitor.lifts.record import LiftRecord
+from rigmon.monitor.lifts.zero import ZeroDrift
+from rigmon.monitor.limits.demand import CarriedLoad, Hook, LinearPart, MeasuredPart
+from rigmon.monitor.limits.hoist_limit import HoistLimit
+from rigmon.monitor.limits.loads import LoadLimits
+from rigmon.monitor.limits.overloads import Overloads
+from rigmon.monitor.limits.overspeed import Overspeed
+from rigmon.monitor.limits.pins import PinLimits
+from rigmon.monitor.limits.proof_test import ProofFactor, ProofTest
+from rigmon.monitor.limits.rig_choice import FittedRig, RigChoice
+from rigmon.monitor.limits.sharing import Sharing
+from rigmon.monitor.limits.speed import Speed, TravelSpeed
+from rigmon.monitor.limits.traces import OverloadTraces
+from rigmon.monitor.limits.wheel import Wheel, WheelLimit
+from rigmon.ratings.load_path import LoadPath
+from rigmon.ratings.mechanisms.mechanism import mechanism_checks, travel_parts
+from rigmon.ratings.mechanisms.wheels import rate_wheel
+from rigmon.ratings.steelwork.structure import structure_checks
+
+
+class CraneRules(NamedTuple):
+    scopes: Sequence[Scope]
+    hooks: Mapping[str, Hook]
+
+
+class _Hoist(NamedTuple):
+    """What the rules of travels and details need of a hoist."""
+
+    scope: Scope
+    hook: Hook
+    path: LoadPath
+    pins: Sequence[Channel]
+    rig: Value[FittedRig]
+    proof_factor: ProofFactor
+    lifts: LiftDetector
+
+
+def build_rules(context: Context, rigs: RigBook, may_be_renamed: bool) -> CraneRules:
+    crane = context.site.cranes[context.crane_id]
+    hoists = {
+        name: _build_hoist(Scope(context, Kind.HOIST, name), rigs, may_be_renamed)
+        for name in crane.hoists
+    }
+    hooks = {name: each.hook for name, each in hoists.items()}
+    travels = [Scope(context, Kind.TRAVEL, name) for name in crane.travels]
+    wheels = [wheel for scope in travels if (wheel := _build_travel(scope, hoists))]
+    for hoist in hoists.values():
+        _build_lift_record(hoist, hooks, wheels, rigs)
+    details = [Scope(context, Kind.DETAIL, name) for name in crane.details]
+    for scope in details:
+        _build_detail(scope, hoists)
+    if checks := structure_checks(crane):
+        structure = Scope(context, Kind.STRUCTURE, "structure")
+        structure.add(DesignChecks(structure, checks))
+    return CraneRules([*(each.scope for each in hoists.values()), *travels, *details], hooks)
+
+
+def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
+    site, hoist, add = scope.site, scope.crane.hoists[scope.name], scope.add
+    implausible_kg = scope.tuning.implausible * hoist.rated_load
+    hook = Hook(scope.name, Channel(hoist.load, implausible_kg, is_load=True), hoist.rated_load)
+    pin_signals = (signal for each in site.rigs.values() for signal in each.signals)
+    pin_of = {signal: Channel(signal, implausible_kg, is_load=True) for signal in pin_signals}
+    load, pins = CarriedLoad([hook]), list(pin_of.values())
+    path = LoadPath.of(scope.crane, scope.name)
+
+    rig = add(RigChoice(scope, pin_of, may_be_renamed)).fitted
+    proof_factor = add(ProofTest(scope)).factor
+    raised, unused = [add(LoadLimits(scope, load, path.own, [proof_factor], rig)).raised], None
+    if pins:
+        pin_limits = add(PinLimits(scope, load, pins, rig, proof_factor))
+        raised, unused = [*raised, pin_limits.raised], pin_limits.unused
+        add(Sharing(scope, hook, pins, rig))
+    overloads = add(Overloads(scope, hook, rig, raised, pins, rigs))
+    add(OverloadTraces(scope, hook.load, overloads.started))
+    add(DesignChecks(scope, mechanism_checks(scope.crane, scope.name, hoist.design.group), rig))
+
+    lifts = add(LiftDetector(scope, hook, rig))
+    add(HookLoad(scope, hook, lifts.start_above_kg))
+    add(ZeroDrift(scope, hook, rig, lifts.start_above_kg))
+
+    loading = Loading(load, hoist.dead_load)
+    rating = {"rated_load_kg": hoist.rated_load, "dead_load_kg": hoist.dead_load}
+    mismatch = _build_duty(scope, _running(scope), loading, rating, [lifts.is_hanging], hook.load)
+    add(SignalAlarm(scope, scope.own_channels(), mismatch, unused))
+    return _Hoist(scope, hook, path, pins, rig, proof_factor, lifts)
+
+
+def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | None:
+    crane, travel, add = scope.crane, scope.crane.travels[scope.name], scope.add
+    hoists, group = [all_hoists[name] for name in travel.hoists], travel.design.group
+    load, proof_factors = CarriedLoad([h.hook for h in hoists]), [h.proof_factor for h in hoists]
+    speed = Speed(scope.site, travel, travel.speed) if travel.speed else None
+    motion = _running(scope) or (Motion(speed.channel, speed.moving_above) if speed else None)
+
+    if parts := travel_parts(crane, scope.name, group):
+        add(LoadLimits(scope, load, parts, proof_factors))
+    wheel = None
+    if wheel_rating := rate_wheel(crane, scope.name, group):
+        wheel = Wheel(scope.name, wheel_rating, load, speed, motion)
+        add(WheelLimit(scope, wheel, proof_factors))
+        if speed:
+            add(Overspeed(scope, speed, wheel_rating.rated_speed_rpm))
+    if speed:
+        add(TravelSpeed(speed))
+    add(DesignChecks(scope, mechanism_checks(crane, scope.name, group)))
+
+    dead_kg = sum(crane.hoists[name].dead_load for name in travel.hoists)
+    loading = Loading(load, travel.moved_mass + dead_kg)
+    rating = {"moved_mass_kg": travel.moved_mass, "maximum_kg": loading.maximum_kg}
+    mismatch = _build_duty(scope, motion, loading, rating, [h.lifts.is_hanging for h in hoists])
+    add(SignalAlarm(scope, scope.own_channels(), mismatch))
+    return wheel
+
+
+def _running(scope: Scope) -> Motion | None:
+    signal = scope.crane.mechanisms[scope.name].running
+    return Motion(Channel(signal), scope.site.signals[signal].on_above_base) if signal else None
+
+
+def _build_duty(
+    scope: Scope,
+    motion: Motion | None,
+    loading: Loading,
+    rating: Mapping[str, float],
+    hanging: Sequence[Value[bool]],
+    own_load: Channel | None = None,
+) -> Value[str] | None:
+    """The rules that every mechanism has. Returns the value that says if its signals disagree."""
+    mechanism, add = scope.crane.mechanisms[scope.name], scope.add
+    if motion:
+        add(Starts(scope, motion))
+    meter = add(HourMeter(scope, mechanism.hour_meter)) if mechanism.hour_meter else None
+    if motion:
+        running = add(RunningTime(scope, motion, loading, meter))
+        time, mismatch = running.account, running.mismatch
+    else:
+        assert meter
+        time, mismatch = add(MeteredTime(scope, meter, loading, hanging)).account, None
+    channels = [each.channel for each in (motion, meter) if each]
+    coverage = add(Coverage(scope, channels, own_load, (meter.outage, time) if meter else None))
+    life = add(MechanismLife(scope, time, coverage, add(RatingRecord(scope, rating, time))))
+    add(Rerating(scope, life.working_group))
+    return mismatch
+
+
+def _build_lift_record(
+    hoist: _Hoist, hooks: Mapping[str, Hook], wheels: Sequence[Wheel], rigs: RigBook
+) -> None:
+    """The rules that need the crane's other hooks and its wheels too."""
+    scope, hook, path, pins, rig, proof_factor, lifts = hoist
+    measured: list[MeasuredPart] = [each for each in wheels if hook in each.load.hooks]
+    measured += [
+        LinearPart(part, CarriedLoad([hook, *(hooks[name] for name in others)]))
+        for part, others, is_wheel in path.carriers
+        if others and not is_wheel
+    ]
+    scope.add(LiftRecord(scope, lifts, path, measured, pins, rig, proof_factor, rigs))
+    scope.add(HoistLimit(path, rig, hooks))
+    if any(each.service_class is not None for each in scope.site.rigs.values()):
+        scope.add(RigLife(scope, rig, rigs))
+
+
+def _build_detail(scope: Scope, hoists: Mapping[str, _Hoist]) -> None:
+    detail, add = scope.crane.details[scope.name], scope.add
+    loaded_by = [detail.hoist] if detail.hoist else list(hoists)
+    stress = Stress(scope, {name: each.hook for name, each in hoists.items()})
+    add(StressLimit(scope, stress, [hoists[name].proof_factor for name in loaded_by]))
+    add(BlindTime(scope, stress.channel))
+    cycles = add(Cycles(scope, stress))
+    add(DetailLife(scope, cycles, add(Coverage(scope, [stress.channel])), loaded_by))
+    if detail.temperature:
+        add(Cold(scope, detail.temperature))
+    # With no signal of its own it has no signal alarm: its hoist's covers the load.
+    if channels := scope.own_channels():
+        add(SignalAlarm(scope, channels))

@@ -1,0 +1,40 @@
+"""What duty is counted from: whether a mechanism moves, and how heavily it is loaded."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rigmon.monitor.engine.channels import Channel
+from rigmon.monitor.engine.rows import Rows
+from rigmon.monitor.limits.demand import CarriedLoad
+from rigmon.readings import Floats
+
+
+class Motion:
+    """A running signal or a speed, read as moving or still."""
+
+    def __init__(self, channel: Channel, on_above: float) -> None:
+        self.channel, self._on_above = channel, on_above
+
+    def is_moving(self) -> bool | None:
+        """None while the signal is unknown, as a NaN fails both comparisons."""
+        size = abs(self.channel.value)
+        return False if size <= self._on_above else True if size > self._on_above else None
+
+    def column(self, rows: Rows) -> NDArray[np.bool_]:
+        return abs(rows.column(self.channel)) > self._on_above
+
+
+class Loading:
+    """P/Pmax. Both hold what is moved even with empty hooks."""
+
+    def __init__(self, load: CarriedLoad, empty_kg: float) -> None:
+        self._load, self._empty_kg, self.channels = load, empty_kg, load.channels
+        self.maximum_kg = empty_kg + sum(each.rated_load for each in load.hooks)
+        self.empty_ratio = empty_kg / self.maximum_kg
+
+    def ratio(self) -> float:
+        """NaN while a load is unknown."""
+        return (self._load.kg() + self._empty_kg) / self.maximum_kg
+
+    def column(self, rows: Rows) -> Floats:
+        return (rows.once(self._load.column) + self._empty_kg) / self.maximum_kg

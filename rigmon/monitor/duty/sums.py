@@ -1,0 +1,44 @@
+"""A mechanism's time in motion, by load."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rigmon.model.sums import Bins, Tally
+from rigmon.readings import Floats
+
+# Bins of P/Pmax, each 5 % wide and holding its upper edge. The last holds all above 150 %.
+BINS_PER_UNIT = 20
+LAST_BIN = 30
+_AT_THE_EDGE = 1e-9
+
+
+def bins_of(ratios: Floats) -> NDArray[np.int_]:
+    return np.minimum(ratios * BINS_PER_UNIT - _AT_THE_EDGE, LAST_BIN).astype(int)
+
+
+@dataclass
+class TimeSums(Tally):
+    measured_s: float = 0.0  # in motion, with a known load
+    cubed_s: float = 0.0  # Σ t·(P/Pmax)³ over the measured time
+    histogram_s: Bins = field(default_factory=lambda: [0.0] * (LAST_BIN + 1))
+    unobserved_s: float = 0.0
+
+    @property
+    def running_s(self) -> float:
+        return self.measured_s + self.unobserved_s
+
+    @property
+    def measured_km_cubic(self) -> float:
+        return self.cubed_s / self.measured_s if self.measured_s else 0.0
+
+    def add(self, ratio: float, duration_s: float) -> None:
+        """Time in motion at P/Pmax. It is unobserved if that is NaN."""
+        if ratio >= 0:
+            self.measured_s += duration_s
+            self.cubed_s += duration_s * ratio * ratio * ratio
+            place = int(ratio * BINS_PER_UNIT - _AT_THE_EDGE)
+            self.histogram_s[place if place < LAST_BIN else LAST_BIN] += duration_s
+        else:
+            self.unobserved_s += duration_s

@@ -1,0 +1,1 @@
+"""What runs the rules. It knows none of them."""

@@ -1,0 +1,1 @@
+"""From the sums to classes, life used and forecasts."""

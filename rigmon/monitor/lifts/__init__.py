@@ -1,0 +1,1 @@
+"""Finding and recording lifts, and watching the empty hook between them."""

@@ -1,0 +1,1 @@
+"""Loads and speeds against capacities, and the record of each overload."""

@@ -1,0 +1,141 @@
+"""The alarms of parts whose demand is in proportion to a hook load, or to a sum of them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from rigmon.model.encoding import known
+from rigmon.model.levels import Level
+from rigmon.model.reports import LivePart
+from rigmon.monitor.alarms.ratio import RatioAlarm
+from rigmon.monitor.engine.rows import Band, Rows, peak
+from rigmon.monitor.engine.rule import Rule, Value
+from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.limits.demand import CarriedLoad
+from rigmon.monitor.limits.proof_test import ProofFactor, tuned_for_tests
+from rigmon.monitor.limits.rig_choice import FittedRig
+from rigmon.ratings.model import Part
+from rigmon.readings import OVER_RANGE
+
+# The parts whose alarm is active or about to rise, each with its level.
+RaisedParts = Value[Mapping[Part, Level]]
+
+
+def raised_among(judged: Mapping[Part, RatioAlarm]) -> dict[Part, Level]:
+    return {part: each.alarm.level for part, each in judged.items() if each.calm_below < 0}
+
+
+def clear_parts_not_in_use(now_s: float, before: Mapping[Part, RatioAlarm], kept: set[str]) -> None:
+    """`kept` holds the alarm kinds of the parts that are in use now."""
+    for part, each in before.items():
+        if part.alarm not in kept:
+            each.alarm.set(now_s, Level.NORMAL, f"{part.label}: not in use")
+
+
+class LoadLimits(Rule):
+    """One alarm for each part. While all is well a sample costs one comparison for them all."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        load: CarriedLoad,
+        parts: Sequence[Part],
+        proof_factors: Sequence[ProofFactor],
+        rig: Value[FittedRig] | None = None,
+    ) -> None:
+        """A hoist also judges those parts of its rig that have no load pin."""
+        self._scope, self._load, self._own_parts = scope, load, parts
+        self._proof_factors, self._rig = proof_factors, rig
+        self.inputs = *load.channels, *proof_factors, *([rig] if rig else [])
+        self.raised: RaisedParts = Value({})
+        self._load_kg = math.nan
+        self._peak_kg = -math.inf
+        self._fit()
+
+    def update(self, now_s: float) -> None:
+        before = self._judged
+        self._fit()
+        rig_parts = self._rig.value.rating.parts if self._rig else []
+        clear_parts_not_in_use(now_s, before, {part.alarm for part in (*self._judged, *rig_parts)})
+
+    def step(self, now_s: float) -> None:
+        self._load_kg = load_kg = self._load.kg()
+        if load_kg > self._peak_kg:
+            self._peak_kg = load_kg
+        if load_kg < self._calm_below_kg:
+            return
+        if math.isnan(load_kg):
+            bound = self._load.lower_bound()
+            for part, each in self._judged.items():
+                each.take_at_least(now_s, bound.ratio(part.ratio(bound.kg)), bound.unknown)
+        else:
+            for part, each in self._judged.items():
+                each.take(now_s, part.ratio(load_kg))
+        self._fold()
+
+    def advance(self, now_s: float) -> None:
+        if now_s >= self.wake_s:
+            for each in self._judged.values():
+                each.advance(now_s)
+            self._fold()
+
+    def quiet_until(self, rows: Rows, row: int) -> int:
+        band = Band(-math.inf, self._calm_below_kg)
+        if self._calm_below_kg <= 0:
+            bands = [(part, each.filter.steady_band()) for part, each in self._judged.items()]
+            low_kg = max(part.load_at(each.low) for part, each in bands)
+            band = Band(low_kg, min(part.load_at(each.high) for part, each in bands))
+        return rows.leaves(rows.once(self._load.column), band, row)
+
+    def add_rows(self, rows: Rows, start: int, end: int) -> None:
+        loads_kg = rows.once(self._load.column)
+        self._load_kg = loads_kg.item(end - 1)
+        self._peak_kg = max(self._peak_kg, peak(loads_kg, start, end))
+
+    def _fit(self) -> None:
+        rig_parts = self._rig.value.rating.parts if self._rig else []
+        tuning = tuned_for_tests(self._scope.tuning, self._proof_factors)
+        self._judged = {
+            part: RatioAlarm(
+                self._scope.alarm(part.alarm, can_shelve=False),
+                tuning,
+                partial(self._describe, part),
+            )
+            for part in (*self._own_parts, *rig_parts)
+            if not part.signal
+        }
+        self._fold()
+
+    def _fold(self) -> None:
+        """Work out the one load under which no alarm can change."""
+        calm_below_kg = wake_s = math.inf
+        for part, each in self._judged.items():
+            calm_below_kg = min(calm_below_kg, part.load_at(each.calm_below))
+            wake_s = min(wake_s, each.filter.wake_s)
+        self._calm_below_kg = calm_below_kg
+        self.wake_at(wake_s)
+        self.raised.set(raised_among(self._judged))
+
+    def _describe(self, part: Part, ratio: float | None) -> str:
+        unit = self._load.unit
+        limit = f"{part.label}, {unit.show_limit(max(part.capacity_kg, 0.0))}"
+        if ratio is None:
+            return f"{OVER_RANGE.reason}: the limit is {limit}"
+        remark = self._load.lower_bound().remark if math.isnan(self._load_kg) else ""
+        load = unit.show(part.load_at(ratio))
+        return f"{load} is {ratio * 100:.0f} % of the limit: {limit}{remark}"
+
+    def parts(self) -> dict[str, LivePart]:
+        peak_kg = self._peak_kg if self._peak_kg > -math.inf else math.nan
+        return {
+            part.alarm: LivePart(
+                part.label,
+                each.alarm.level,
+                known(part.ratio(self._load_kg)),
+                known(part.ratio(peak_kg)),
+            )
+            for part, each in self._judged.items()
+        }
+
+    def reset_peaks(self) -> None:
+        self._peak_kg = -math.inf if math.isnan(self._load_kg) else self._load_kg

@@ -1,0 +1,174 @@
+"""Overloads: from when a part of a hoist or its rig reaches `alarm` until all are normal again."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from rigmon.model.encoding import LevelWord, Moment, known
+from rigmon.model.events import Body
+from rigmon.model.levels import Level
+from rigmon.model.reports import Figures
+from rigmon.model.states import State
+from rigmon.model.subjects import Kind
+from rigmon.monitor.engine.rows import Rows, peak
+from rigmon.monitor.engine.rule import Rule, Value
+from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.life.rigs import RigBook
+from rigmon.monitor.lifts.sums import OverloadSums
+from rigmon.monitor.limits.demand import Hook
+from rigmon.monitor.limits.loads import RaisedParts
+from rigmon.monitor.limits.rig_choice import FittedRig
+from rigmon.ratings.model import Part
+from rigmon.readings import OVER_RANGE
+
+
+@dataclass(frozen=True)
+class OverloadEnded(Body):
+    type = "overload"
+    started: Moment
+    duration_s: float
+    level: LevelWord
+    peak_kg: float | None  # None past the indicator's range, where no reading shows the peak
+    ratio: float | None
+    governing: str | None
+    limit_kg: float | None
+    parts: list[str]
+
+
+@dataclass
+class Excursion:
+    """An overload that is not over yet."""
+
+    started_wall_s: float
+    duration_s: float = 0.0
+    level: Level = Level.NORMAL
+    peak_kg: float = 0.0
+    ratio: float | None = 0.0  # None once it has been beyond measuring
+    governing: str | None = None
+    limit_kg: float | None = None
+    parts: tuple[str, ...] = ()  # the alarm kinds of all that reached `alarm`
+    standing: tuple[str, ...] = ()  # those of them that are not yet normal again
+
+
+@dataclass(frozen=True)
+class OverloadState(State):
+    excursion: Excursion | None = None
+
+
+@dataclass(frozen=True)
+class OverloadFigures(Figures):
+    overloads: int
+
+
+class Overloads(Rule):
+    """It records each overload, and counts those of the rated load and those of the rig."""
+
+    owners = (Kind.HOIST,)
+
+    def __init__(
+        self,
+        scope: Scope,
+        hook: Hook,
+        rig: Value[FittedRig],
+        raised: Sequence[RaisedParts],
+        pins: Sequence[Value[float]],
+        rigs: RigBook,
+    ) -> None:
+        self._scope, self._hook, self._rig, self._rigs = scope, hook, rig, rigs
+        self._raised_by = raised
+        self.inputs = hook.load, *pins, *raised
+        self._account = scope.account(OverloadSums)
+        saved = scope.saved(OverloadState).excursion
+        self._open = saved and replace(saved)
+        # When the open overload started, as a wall time.
+        self.started: Value[float | None] = Value(saved.started_wall_s if saved else None)
+        self._raised: dict[Part, Level] = {}
+        self._peak_kg = saved.peak_kg if saved else 0.0  # since the first part left normal
+        self._seen_at_s: float | None = None  # the last known load of the open overload
+
+    def start(self, now_s: float) -> None:
+        self.update(now_s)
+
+    def update(self, now_s: float) -> None:
+        self._raised = {part: n for each in self._raised_by for part, n in each.value.items()}
+        self.take_polls(bool(self._raised))
+        self._follow(now_s, self._hook.load.value)
+
+    def step(self, now_s: float) -> None:
+        self._follow(now_s, self._hook.load.value)
+
+    def quiet_until(self, rows: Rows, row: int) -> int:
+        return row if any(part.signal for part in self._raised) else rows.end
+
+    def add_rows(self, rows: Rows, start: int, end: int) -> None:
+        self._follow(rows.times_s[end - 1], peak(rows.column(self._hook.load), start, end))
+
+    def close(self, now_s: float, is_final: bool) -> None:
+        if is_final:
+            self._end(now_s)
+
+    def _follow(self, now_s: float, load_kg: float) -> None:
+        if load_kg > self._peak_kg:
+            self._peak_kg = load_kg
+        if self._open:
+            self._open.duration_s += 0.0 if self._seen_at_s is None else now_s - self._seen_at_s
+            active = {part.alarm for part, level in self._raised.items() if level}
+            self._open.standing = tuple(each for each in self._open.standing if each in active)
+        for part, level in self._raised.items():
+            if level >= Level.ALARM:
+                self._note_exceeded(now_s, part, level, load_kg)
+        self._seen_at_s = now_s if self._open and not math.isnan(load_kg) else None
+        if not self._raised:
+            self._end(now_s)
+            self._peak_kg = 0.0
+
+    def _note_exceeded(self, now_s: float, part: Part, level: Level, load_kg: float) -> None:
+        if not self._open:
+            self._open = Excursion(self._scope.calendar.wall_s(now_s))
+            self.started.set(self._open.started_wall_s)
+        excursion, ratio = self._open, self._ratio(part, load_kg)
+        excursion.level = max(excursion.level, level)
+        if excursion.ratio is not None and ratio > excursion.ratio:
+            excursion.ratio, excursion.governing = known(ratio), part.label
+            excursion.limit_kg = None if part.signal else max(part.capacity_kg, 0.0)
+        if part.alarm not in excursion.standing:
+            self._count(part, excursion)
+            excursion.standing += (part.alarm,)
+            excursion.parts = tuple(sorted({*excursion.parts, part.alarm}))
+
+    def _ratio(self, part: Part, load_kg: float) -> float:
+        for each in self._rig.value.pinned if part.signal else ():
+            if each.part == part and not each.pin.fault:
+                return math.inf if each.pin.value is OVER_RANGE else each.ratio()
+        is_beyond = load_kg is OVER_RANGE and part.capacity_kg <= self._hook.rated_load
+        return math.inf if is_beyond else part.ratio(self._peak_kg)
+
+    def _count(self, part: Part, excursion: Excursion) -> None:
+        if part.alarm == "overload":
+            self._account.pending.overloads += 1
+        rig = self._rig.value
+        is_counted = any(each.alarm in excursion.parts for each in rig.rating.parts)
+        if rig.id and part in rig.rating.parts and not is_counted:
+            self._rigs.count(self._scope.subject.crane, rig.id, OverloadSums(overloads=1))
+
+    def _end(self, now_s: float) -> None:
+        if excursion := self._open:
+            self._open = None
+            self.started.set(None)
+            ended = OverloadEnded(
+                started=excursion.started_wall_s,
+                duration_s=excursion.duration_s,
+                level=excursion.level,
+                peak_kg=None if excursion.ratio is None else self._peak_kg,
+                ratio=excursion.ratio,
+                governing=excursion.governing,
+                limit_kg=excursion.limit_kg,
+                parts=list(excursion.parts),
+            )
+            self._scope.record(now_s, ended)
+
+    def save(self) -> OverloadState:
+        return OverloadState(self._open and replace(self._open, peak_kg=self._peak_kg))
+
+    def figures(self, now_s: float) -> OverloadFigures:
+        return OverloadFigures(self._account.total.overloads)

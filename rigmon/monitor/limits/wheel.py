@@ -1,0 +1,140 @@
+"""The `wheel` alarm: a travel's most loaded wheel, at its speed and the present load."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from rigmon.model.reports import LivePart
+from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.ratio import RatioAlarm
+from rigmon.monitor.duty.motion import Motion
+from rigmon.monitor.engine.rows import Rows
+from rigmon.monitor.engine.rule import Rule
+from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.limits.demand import CarriedLoad
+from rigmon.monitor.limits.proof_test import ProofFactor, tuned_for_tests
+from rigmon.monitor.limits.speed import Speed
+from rigmon.ratings.mechanisms.wheels import WheelRating
+from rigmon.readings import OVER_RANGE, Floats
+from rigmon.standards.bs2573.wheels import MOST_SPEED_RPM
+
+_SPEEDS_KEPT = 64
+_ANY_LOAD_KG = 1e4
+
+
+class Wheel:
+    """Its ratio is the greater of the standing and the running one.
+
+    With no speed signal, its rated speed is taken unless it is known to be at rest.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        rating: WheelRating,
+        load: CarriedLoad,
+        speed: Speed | None,
+        motion: Motion | None,
+    ) -> None:
+        self.label, self.load = f"{name} wheel", load
+        self._rating, self._speed, self._motion = rating, speed, motion
+        source = speed or motion
+        self.channels = [*load.channels, *([source.channel] if source else [])]
+        self._running_line = lru_cache(_SPEEDS_KEPT)(self._read_tables)
+        empty = rating.static_ratio(0.0)
+        self._standing_line = empty, (rating.static_ratio(_ANY_LOAD_KG) - empty) / _ANY_LOAD_KG
+
+    def _read_tables(self, rpm: float) -> tuple[float, float]:
+        """The ratio is linear in the load: its value when empty, and its rise for each kilogram."""
+        if not rpm > 0:
+            return 0.0, 0.0
+        empty, loaded = (self._rating.running_ratio(kg, rpm) for kg in (0.0, _ANY_LOAD_KG))
+        return empty, (loaded - empty) / _ANY_LOAD_KG if empty < math.inf else 0.0
+
+    def rpm(self) -> float:
+        """0 at rest, and NaN if unknown."""
+        if self._speed:
+            return self._speed.rpm()
+        is_still = self._motion and self._motion.is_moving() is False
+        return 0.0 if is_still else self._rating.rated_speed_rpm
+
+    def ratio_at(self, load_kg: float, rpm: float) -> float:
+        """For an unknown speed it is the standing ratio."""
+        empty, per_kg = self._running_line(rpm)
+        standing = self._standing_line[0] + self._standing_line[1] * load_kg
+        running = empty + per_kg * load_kg
+        return running if running > standing else standing
+
+    def ratio(self) -> float:
+        rpm = self.rpm()
+        return rpm if math.isnan(rpm) else self.ratio_at(self.load.kg(), rpm)
+
+    def ratios(self, rows: Rows) -> Floats:
+        if self._speed:
+            rpm = rows.once(self._speed.rpm_column)
+        else:
+            is_moving = rows.once(self._motion.column) if self._motion else np.ones(rows.end, bool)
+            rpm = np.where(is_moving, self._rating.rated_speed_rpm, 0.0)
+        speeds, places = np.unique(rpm, return_inverse=True)
+        empty, per_kg = np.array([self._running_line(each) for each in speeds.tolist()]).T
+        loads_kg = rows.once(self.load.column)
+        standing = self._standing_line[0] + self._standing_line[1] * loads_kg
+        ratios: Floats = np.maximum(standing, empty[places] + per_kg[places] * loads_kg)
+        return ratios
+
+
+class WheelLimit(Rule):
+    """While the speed or a load is unknown, it judges by what is known."""
+
+    owners = (Kind.TRAVEL,)
+
+    def __init__(self, scope: Scope, wheel: Wheel, proof_factors: Sequence[ProofFactor]) -> None:
+        self._wheel, self._tuning, self._proof_factors = wheel, scope.tuning, proof_factors
+        self.inputs = *wheel.channels, *proof_factors
+        self._alarm = scope.alarm("wheel", can_shelve=False)
+        self._judge = self._new_judge()
+
+    def _new_judge(self) -> RatioAlarm:
+        tuning = tuned_for_tests(self._tuning, self._proof_factors)
+        return RatioAlarm(self._alarm, tuning, self._describe)
+
+    def update(self, now_s: float) -> None:
+        self._judge = self._new_judge()
+
+    def step(self, now_s: float) -> None:
+        wheel = self._wheel
+        if math.isnan(ratio := wheel.ratio()):
+            bound, rpm = wheel.load.lower_bound(), wheel.rpm()
+            unknown = bound.unknown | ({wheel} if math.isnan(rpm) else set())
+            self._judge.take_at_least(now_s, bound.ratio(wheel.ratio_at(bound.kg, rpm)), unknown)
+        else:
+            self._judge.take(now_s, ratio)
+        self.wake_at(self._judge.filter.wake_s)
+
+    def advance(self, now_s: float) -> None:
+        self._judge.advance(now_s)
+        self.wake_at(self._judge.filter.wake_s)
+
+    def quiet_until(self, rows: Rows, row: int) -> int:
+        return self._judge.quiet_until(rows, rows.once(self._wheel.ratios), row)
+
+    def add_rows(self, rows: Rows, start: int, end: int) -> None:
+        self._judge.add_rows(rows.once(self._wheel.ratios), start, end)
+
+    def _describe(self, ratio: float | None) -> str:
+        rpm, load = self._wheel.rpm(), self._wheel.load
+        if rpm > MOST_SPEED_RPM:
+            return f"at {rpm:.0f} rpm the wheel has no rating: slow down"
+        if ratio is None:
+            return f"{OVER_RANGE.reason}: the wheel's load is more than it may carry"
+        state = f"at {rpm:.3g} rpm" if rpm > 0 else "standing"
+        remark = load.lower_bound().remark if math.isnan(load.kg()) else ""
+        return f"the wheel's load is {ratio * 100:.0f} % of what it may carry {state}{remark}"
+
+    def parts(self) -> dict[str, LivePart]:
+        return {"wheel": self._judge.live(self._wheel.label)}
+
+    def reset_peaks(self) -> None:
+        self._judge.reset_peak()

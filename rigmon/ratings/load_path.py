@@ -1,0 +1,73 @@
+"""All that carries one hook's load, and the limit that follows. `check` and the cab share it."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from rigmon.ratings.mechanisms.mechanism import hoist_parts, travel_parts
+from rigmon.ratings.mechanisms.wheels import rate_wheel
+from rigmon.ratings.model import Part
+from rigmon.ratings.steelwork.structure import detail_parts
+from rigmon.site.cranes import Crane
+
+
+class Carrier(NamedTuple):
+    """A part of a travel or of the steelwork. Its capacity is for all the hooks that it carries."""
+
+    part: Part
+    other_hoists: Mapping[str, float]  # those other hooks, with their rated loads
+    is_wheel: bool = False
+
+    def left_for_this_hook(self, loads_kg: Mapping[str, float]) -> Part:
+        """A hook whose load is unknown is taken to carry its rated load."""
+        part = self.part
+        for name, rated_kg in self.other_hoists.items():
+            load_kg, label = loads_kg.get(name, 0.0), part.label
+            if math.isnan(load_kg):
+                load_kg, label = rated_kg, f"{label}, with {name}'s load unknown"
+            part = replace(part, label=label, capacity_kg=part.capacity_kg - max(load_kg, 0.0))
+        return part
+
+
+@dataclass(frozen=True)
+class LoadPath:
+    """Rating the parts takes time, so make it once."""
+
+    own: Sequence[Part]  # of the hoist itself. The rated load comes first.
+    carriers: Sequence[Carrier]
+
+    @classmethod
+    def of(cls, crane: Crane, hoist_id: str, group: str | None = None) -> Self:
+        """Each mechanism is rated at `group`, or else at its own design group."""
+        carriers = []
+        for name, travel in crane.travels.items():
+            if hoist_id not in travel.hoists:
+                continue
+            rated_at = group or travel.design.group
+            others = {h: float(crane.hoists[h].rated_load) for h in travel.hoists if h != hoist_id}
+            if wheel := rate_wheel(crane, name, rated_at):
+                part = Part("wheel", f"{name} wheel", wheel.capacity_kg)
+                carriers.append(Carrier(part, others, is_wheel=True))
+            for part in travel_parts(crane, name, rated_at):
+                carriers.append(Carrier(replace(part, label=f"{name} {part.label}"), others))
+        carriers += [Carrier(part, {}) for part in detail_parts(crane, hoist_id)]
+        hoist = crane.hoists[hoist_id]
+        return cls(hoist_parts(hoist, group or hoist.design.group), carriers)
+
+    def parts(self, rig_parts: Iterable[Part], loads_kg: Mapping[str, float]) -> list[Part]:
+        """Each with the load that it allows on this hook. A hook not in `loads_kg` is empty."""
+        carriers = (each.left_for_this_hook(loads_kg) for each in self.carriers)
+        return [*self.own, *rig_parts, *carriers]
+
+
+class HookLimit(NamedTuple):
+    capacity_kg: float
+    governing: str
+
+
+def hook_limit(parts: Sequence[Part]) -> HookLimit:
+    """Of parts with the same capacity, the first governs."""
+    least_kg = min(part.capacity_kg for part in parts)
+    weakest = next(part for part in parts if part.capacity_kg <= least_kg + abs(least_kg) * 1e-9)
+    return HookLimit(max(weakest.capacity_kg, 0.0), weakest.label)

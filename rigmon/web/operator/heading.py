@@ -1,0 +1,105 @@
+"""What the cab's page says above a hoist's load. It reassures only when nothing is in doubt."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rigmon.model.encoding import LevelWord
+from rigmon.model.levels import Level
+from rigmon.model.reports import LiveCrane, LivePart
+from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.board import Alarm
+from rigmon.monitor.fatigue.stress_limit import LiveStress
+from rigmon.monitor.lifts.hook_load import LiveLoad
+from rigmon.monitor.limits.hoist_limit import LiveLimit
+from rigmon.monitor.limits.proof_test import LiveProofTest
+
+# Kinds of alarm under which a load that is within its limit may still not be safe.
+_DOUBTS = {
+    "rig_choice": (None, "The rig is not known"),
+    "signal": (None, "A signal is in doubt"),
+    "zero": (None, "The zero is in doubt"),
+    "check": (Level.WARNING, "A design check fails"),
+    "rerating": (Level.WARNING, "The limit is in doubt"),
+}
+# Those that put the limit itself in doubt, even if they are a travel's or the structure's.
+_LIMIT_DOUBTS = {
+    "check": "A part fails its design check",
+    "rerating": "The crane works harder than it was designed to",
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    level: LevelWord | None  # None if rigmon cannot tell
+    text: str
+    doubt: str | None  # why the limit that is shown may be too high
+    worst: LivePart  # of all that carries the load
+
+
+def heading(live: LiveCrane, alarms: Sequence[Alarm], hoist: str, warning_ratio: float) -> Heading:
+    worst = max(_loaded_parts(live, hoist), key=lambda each: (each.level, each.ratio or 0.0))
+    active = [each for each in alarms if each.level and _concerns(each, live, hoist)]
+    level, text = _judge(live, hoist, worst, active, warning_ratio)
+    return Heading(level, text, _doubt_of_limit(active), worst)
+
+
+def _family(alarm: Alarm) -> str:
+    """The first part of a kind such as `rerating.rope`."""
+    return alarm.kind.partition(".")[0]
+
+
+def _concerns(alarm: Alarm, live: LiveCrane, hoist: str) -> bool:
+    owner = live.mechanisms.get(alarm.owner)
+    if owner and owner.kind is Kind.HOIST:
+        return alarm.owner == hoist
+    return _family(alarm) in _LIMIT_DOUBTS
+
+
+def _loaded_parts(live: LiveCrane, hoist: str) -> Iterator[LivePart]:
+    yield from live.mechanisms[hoist].parts.values()
+    for each in live.mechanisms.values():
+        if each.kind is Kind.TRAVEL:
+            yield from (part for kind, part in each.parts.items() if kind != "overspeed")
+    for name, each in live.details.items():
+        if stress := each.values.find(LiveStress):
+            yield LivePart(name, stress.level, stress.ratio, stress.peak_ratio)
+
+
+def _judge(
+    live: LiveCrane, hoist: str, worst: LivePart, active: Sequence[Alarm], warning_ratio: float
+) -> tuple[Level | None, str]:
+    values = live.mechanisms[hoist].values
+    load, limit, test = values.find(LiveLoad), values.find(LiveLimit), values.find(LiveProofTest)
+    assert load and limit and test
+    is_overloaded, levels = worst.level >= Level.ALARM, {_family(e): e.level for e in active}
+    if load.over_range:
+        return Level.CRITICAL, "Overload: over range"
+    if load.load_kg is None and is_overloaded:
+        return worst.level, "No signal, and last seen overloaded"
+    if load.load_kg is None:
+        return None, "No signal"
+    if is_overloaded:
+        return worst.level, f"Overload: {worst.label}"
+    if levels.get("sharing", Level.NORMAL) > worst.level:
+        return levels["sharing"], "The load is shared unevenly"
+    if test.proof_test:
+        return Level.WARNING, "Proof test"
+    is_over = load.load_kg > limit.limit_kg
+    if worst.level:
+        how_far = "Over" if is_over or (worst.ratio or 0.0) > 1 else "Near"
+        return worst.level, f"{how_far} the limit: {worst.label}"
+    # An alarm waits a moment before it rises. The heading does not.
+    if is_over:
+        return Level.WARNING, "Over the limit"
+    is_near = load.load_kg >= limit.limit_kg * warning_ratio
+    calm = Level.NORMAL, "Near the limit" if is_near else "Within the limit"
+    return next((doubt for family, doubt in _DOUBTS.items() if family in levels), calm)
+
+
+def _doubt_of_limit(active: Sequence[Alarm]) -> str | None:
+    if not (failed := [each for each in active if _family(each) in _LIMIT_DOUBTS]):
+        return None
+    # Of several, the first need not be the one that derates furthest.
+    detail = f"{len(failed)} checks fail: see the alarms" if failed[1:] else failed[0].message
+    cause = _LIMIT_DOUBTS[_family(failed[0])]
+    return f"{cause}, so this limit may be too high. {detail[:1].upper()}{detail[1:]}."

@@ -1,0 +1,42 @@
+"""Expected headings are those of docs/operator.md. The hoist is rated 10 t."""
+
+import math
+
+import pytest
+
+from rigmon.readings import OVER_RANGE
+from rigmon.web.api import views
+from tests.support.sites import Bench, hoist_site
+
+
+def heading(bench):
+    return views.live(bench.crane, bench.now_s)["mechanisms"]["h"]["heading"]
+
+
+@pytest.mark.parametrize(
+    ("steps", "level", "text"),
+    [
+        ([(1, 5000)], "normal", "Within the limit"),
+        ([(0.1, 9500)], "normal", "Near the limit"),
+        ([(1, 9500)], "warning", "Near the limit: rated load"),
+        ([(0.1, 10_500)], "warning", "Over the limit"),
+        ([(1, 10_500)], "alarm", "Overload: rated load"),
+        ([(1, OVER_RANGE)], "critical", "Overload: over range"),
+        ([(1, math.nan)], None, "No signal"),
+        ([(1, 10_500), (1, math.nan)], "alarm", "No signal, and last seen overloaded"),
+        ([(1, math.nan), (0.5, 0)], None, "A signal is in doubt"),
+        ([(70, -500)], None, "The zero is in doubt"),
+    ],
+)
+def test_it_reassures_only_when_nothing_is_in_doubt(steps, level, text):
+    bench = Bench(hoist_site())
+    for seconds, load_kg in steps:
+        bench.hold(seconds, load=load_kg, running=0)
+    assert (heading(bench)["level"], heading(bench)["text"]) == (level, text)
+
+
+def test_a_failed_check_puts_the_limit_in_doubt():
+    rope = 'rope = { falls = 2, efficiency = 1, breaking_load = "130 kN" }'
+    found = heading(Bench(hoist_site(more=rope)).hold(1, load=0, running=0))
+    assert (found["level"], found["text"]) == ("warning", "A design check fails")
+    assert found["doubt"].startswith("A part fails its design check, so this limit may be too high")
