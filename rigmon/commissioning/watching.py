@@ -12,7 +12,7 @@ from rigmon.readings import Unknown
 from rigmon.site.inputs.signals import Signal
 from rigmon.site.loading import validate
 from rigmon.site.model import Site
-from rigmon.sources.live import build_links
+from rigmon.sources.live import build_links, sources_of
 from rigmon.sources.streams.link import StreamLink
 
 _WORD_TABLES = ("holding", "input")
@@ -33,10 +33,10 @@ def _span(signal: Signal) -> dict[str, range]:
 
 
 def _signals_by_device(site: Site, devices: list[str]) -> dict[str, dict[str, Signal]]:
-    """A sum is listed under its first cell's device, if all its cells are being read."""
+    """A derived signal is listed under its first input's device, if all are being read."""
     found: dict[str, dict[str, Signal]] = {device: {} for device in devices}
     for name, signal in site.signals.items():
-        sources = [site.signals[cell].device for cell in signal.sum or [name]]
+        sources = [each.device for each in sources_of(site, name).values()]
         if all(source in found for source in sources):
             found[str(sources[0])][name] = signal
     return found

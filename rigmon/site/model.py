@@ -67,8 +67,11 @@ class Site(Section):
         return list(dict.fromkeys(name for user in users for name in user.signals))
 
     def with_cells(self, signals: Iterable[str]) -> list[str]:
-        """These signals and the cells of the sums among them, each once. Cells come first."""
-        return list(dict.fromkeys(n for name in signals for n in (*self.signals[name].sum, name)))
+        """These signals and all that they are derived from, each once. Inputs come first."""
+        found: dict[str, None] = {}
+        for name in (name for name in signals if name not in found):
+            found |= dict.fromkeys([*self.with_cells(self.signals[name].inputs), name])
+        return list(found)
 
     @property
     def warnings(self) -> list[str]:
@@ -123,6 +126,8 @@ class Site(Section):
         for name, signal in self.signals.items():
             for cell in (cell for cell in signal.sum if self.signals[cell].sum):
                 yield f"signals.{name}.sum", f"{cell!r} is a sum itself: name its cells instead"
+            for each in (each for each in signal.any if self.signals[each].any):
+                yield f"signals.{name}.any", f"{each!r} has any itself: name its switches instead"
             if signal.status and signal.device:
                 count = signal.span[1] - signal.span[0]
                 if count > self.devices[signal.device].max_registers:

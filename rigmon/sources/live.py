@@ -12,23 +12,23 @@ from rigmon.readings import Deliver
 from rigmon.site.inputs.devices import Device
 from rigmon.site.inputs.signals import Signal
 from rigmon.site.model import Site
+from rigmon.sources.derived import Derived, derivations
 from rigmon.sources.link import DeviceHealth, Link
 from rigmon.sources.modbus.link import ModbusLink
 from rigmon.sources.pulses import PulseSpeed
 from rigmon.sources.streams.link import StreamLink
-from rigmon.sources.sums import LiveSum
 from rigmon.sources.wire import place
 
 __all__ = ["DeviceHealth", "Link", "build_links"]
 
 POLLED_TOGETHER = 10
-_Step = PulseSpeed | LiveSum
+_Step = PulseSpeed | Derived
 
 
 def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Link]:
     """The links for those of these signals that have a device. It opens nothing.
 
-    The load cells of a summed signal are read and delivered too.
+    The inputs of a derived signal are read and delivered too.
     """
     wanted: dict[str, dict[str, Signal]] = {}
     signals = site.with_cells(signals)
@@ -49,7 +49,7 @@ def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Li
                     "but not its protocol and line settings: make them the same, or use two ports"
                 )
         kind = ModbusLink if first.url.is_modbus else StreamLink
-        own_steps = list(dict.fromkeys(step for name in devices for step in steps.get(name, ())))
+        own_steps = [step for step, sources in steps if not sources.isdisjoint(devices)]
         to = partial(_derive, own_steps, deliver) if own_steps else deliver
         links.append(kind(first.url, devices, wanted, to))
     _stagger([link for link in links if isinstance(link, ModbusLink)])
@@ -66,19 +66,18 @@ def _stagger(links: list[ModbusLink]) -> None:
         link.phase, link.pacer = number % groups / groups, links[0].pacer
 
 
-def _steps(site: Site, signals: Iterable[str]) -> dict[str, list[_Step]]:
-    """For each device, the steps that derive a value from several readings: speeds and sums."""
-    steps: dict[str, list[_Step]] = {}
-    for name in signals:
-        signal = site.signals[name]
-        devices = {cell: site.signals[cell].device for cell in signal.sum}
-        if signal.pulses and signal.device:
-            steps.setdefault(signal.device, []).append(PulseSpeed(name, signal))
-        elif devices and all(devices.values()):
-            step = LiveSum(name, signal, stale_after_s(site, signal.sum))
-            for device in devices.values():
-                steps.setdefault(str(device), []).append(step)
-    return steps
+def _steps(site: Site, signals: list[str]) -> list[tuple[_Step, set[str | None]]]:
+    """The steps that derive a value from readings, in order, each with the devices that feed it."""
+    devices = {name: {each.device for each in sources_of(site, name).values()} for name in signals}
+    wired = [name for name in signals if all(devices[name])]
+    steps: list[_Step] = [PulseSpeed(n, site.signals[n]) for n in wired if site.signals[n].pulses]
+    steps += derivations(site, wired, stale_after_s(site, wired))
+    return [(step, devices[step.name]) for step in steps]
+
+
+def sources_of(site: Site, name: str) -> dict[str, Signal]:
+    """The signals that must be read to give this one."""
+    return {n: site.signals[n] for n in site.with_cells([name]) if not site.signals[n].inputs}
 
 
 def _derive(steps: list[_Step], deliver: Deliver, readings: Mapping[str, float]) -> None:
@@ -102,7 +101,7 @@ def _settings(device: Device) -> Hashable:
 def stale_after_s(site: Site, signals: Iterable[str] | None = None) -> dict[str, float]:
     """How long a reading of each signal stays valid. The default is all signals in use."""
     names = site.used_signals if signals is None else signals
-    parts = {name: site.signals[name].sum or [name] for name in names}
+    parts = {name: sources_of(site, name) for name in names}
     devices = {name: site.signals[name].device for each in parts.values() for name in each}
     if unwired := [f"signals.{name}" for name, device in devices.items() if not device]:
         raise InputError(

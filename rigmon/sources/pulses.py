@@ -24,8 +24,9 @@ class PulseSpeed:
 
     def __init__(self, name: str, signal: Signal) -> None:
         assert signal.pulses
-        self._name, self._per_turn = name, signal.pulses.per_turn
-        self._window_s, self._is_wide = float(signal.pulses.window), signal.type.endswith("32")
+        self.name, self._per_turn = name, signal.pulses.per_turn
+        least, most = signal.raw_range or (0, 2**16 - 1)
+        self._window_s, self._wrap = float(signal.pulses.window), most - least + 1
         self._count, self._read_at_s, self._total = math.nan, 0.0, 0.0
         self._changes: deque[tuple[float, float]] = deque()  # time, and the total then
 
@@ -36,8 +37,9 @@ class PulseSpeed:
         if math.isnan(count) or math.isnan(before) or elapsed_s > max_gap_s:
             self._changes.clear()
             return count if math.isnan(count) else None
-        wrap = 2**32 if self._is_wide or max(abs(count), abs(before)) >= 2**16 else 2**16
-        step = (count - before + wrap // 2) % wrap - wrap // 2
+        # A log does not tell its counter's width, but a large count does.
+        wrap = max(self._wrap, 2**32 if max(abs(count), abs(before)) >= 2**16 else 0)
+        step = math.remainder(count - before, wrap)
         if abs(step) > _MOST_TURNS_PER_S * self._per_turn * (elapsed_s + _LATE_S):
             self._changes.clear()
             return _JUMPED
@@ -67,7 +69,7 @@ class PulseSpeed:
 
     def apply(self, now_s: float, values: dict[str, float]) -> None:
         """Turn the count among these readings into a speed."""
-        if self._name in values:
-            speed_rpm = self.take(now_s, values.pop(self._name))
+        if self.name in values:
+            speed_rpm = self.take(now_s, values.pop(self.name))
             if speed_rpm is not None:
-                values[self._name] = speed_rpm
+                values[self.name] = speed_rpm

@@ -12,6 +12,7 @@ from typing import TextIO
 from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE
 from rigmon.site import Site
+from rigmon.site.parsing.quantities import Unit
 from rigmon.sources.live import stale_after_s
 from rigmon.sources.logs.header import RECORDED
 from rigmon.sources.logs.numbers import OVER_RANGE_CELL
@@ -91,7 +92,7 @@ class Recorder:
         ):
             self._write_row(self._last_s + 1)
         for name, value in values.items():
-            unit = self._site.signals[name].own_unit
+            unit = self._unit(name)
             if value is OVER_RANGE:
                 cell = OVER_RANGE_CELL
             elif math.isfinite(value):
@@ -121,8 +122,12 @@ class Recorder:
         self._file = path.open("x", encoding="ascii", newline="")
         self._file.write(",".join(["time", *map(self._heading, self._cells), f"{RECORDED}\n"]))
 
+    def _unit(self, name: str) -> Unit | None:
+        signal = self._site.signals[name]
+        return None if signal.invert else signal.own_unit  # An inverted value is 0 or 1.
+
     def _heading(self, name: str) -> str:
-        unit = self._site.signals[name].own_unit
+        unit = self._unit(name)
         return f"{name} ({unit.symbol})" if unit and unit.symbol.isascii() else name
 
     def _close_file(self) -> None:

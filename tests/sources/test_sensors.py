@@ -11,13 +11,13 @@ from firmware_sim import Lift, Pause, samples, scripted, true_totals
 from firmware_sim.maps import plc
 from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE, Unknown
+from rigmon.sources.derived.combined import Sum
 from rigmon.sources.live import build_links, stale_after_s
 from rigmon.sources.logs import Logs
 from rigmon.sources.modbus.plan import plan_reads
 from rigmon.sources.pulses import PulseSpeed
 from rigmon.sources.recorder import Recorder
 from rigmon.sources.scaling import from_kg
-from rigmon.sources.sums import LiveSum, Sum
 from tests.support.sites import NOON, site_of
 
 LOOP = 'loop = { raw = [4000, 20000], range = ["0 t", "12.5 t"] }'
@@ -136,12 +136,12 @@ def test_cells_that_overflow_both_ways_cost_no_other_row(tmp_path):
     )
 )
 def test_a_sum_never_leaves_a_cell_out(loads_kg):
-    total = Sum("load", SUMMED.signals["load"]).of(loads_kg)
+    total = Sum("load", SUMMED).of(loads_kg)
     assert total == pytest.approx(loads_kg[0] + loads_kg[1], nan_ok=True)
 
 
 def test_a_live_sum_waits_for_every_cell_and_holds_none_that_is_stale():
-    live = LiveSum("load", SUMMED.signals["load"], stale_after_s(SUMMED, "ab"))
+    live = Sum("load", SUMMED, stale_after_s(SUMMED, "ab"))
     polls = [
         (0, {"a": 1.0}),
         (1, {"b": 10.0}),

@@ -12,7 +12,7 @@ from pydantic import Field
 from rigmon.errors import InputError
 from rigmon.site.inputs.devices import ModbusOptions
 from rigmon.site.inputs.registers import TABLES
-from rigmon.site.inputs.signals import Signal
+from rigmon.site.inputs.signals import DERIVED_KEYS, Signal
 from rigmon.site.inputs.streams import written_url
 from rigmon.site.parsing.fields import Id
 from rigmon.site.parsing.section import Mistake, entries, nearest
@@ -21,7 +21,17 @@ FOLDER = Path(__file__).with_name("profile_files")
 MAX_PROFILE_BYTES = 64 * 2**10
 _POINTS = {"calibration", "loop"}
 # Any of these says what a register's number means.
-_MEANINGS = {"unit", "bit", "coil", "discrete", "on_above", "pulses", *_POINTS}
+_MEANINGS = {
+    "unit",
+    "bit",
+    "coil",
+    "discrete",
+    "on_above",
+    "on_values",
+    "invert",
+    "pulses",
+    *_POINTS,
+}
 
 Table = dict[str, Any]
 
@@ -29,7 +39,9 @@ Table = dict[str, Any]
 class ProfileField(Signal):
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        foreign = [key for key in ("device", "field", "column", "sum") if key in table]
+        foreign = [
+            key for key in ("device", "field", "column", "file", *DERIVED_KEYS) if key in table
+        ]
         yield from ((key, "belongs in the site file: remove it") for key in foreign)
         if not foreign:
             for key, text in super().key_mistakes({**table, "device": ""}):

@@ -10,7 +10,7 @@ from rigmon.site.parsing.fields import Duration, LoadOrZero, default
 from rigmon.site.parsing.quantities import Quantity
 from rigmon.site.parsing.section import Mistake, Section
 
-KINDS = (q.LOAD, q.DURATION, q.ROTATION, q.SPEED, q.STRESS, q.TEMPERATURE, q.SHARE)
+KINDS = (q.LOAD, q.DURATION, q.ROTATION, q.SPEED, q.STRESS, q.TEMPERATURE, q.SHARE, q.LENGTH)
 
 # A raw reading, and the true value that it means.
 Point = tuple[float, Quantity]

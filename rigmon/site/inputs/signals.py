@@ -1,37 +1,76 @@
-"""`[signals]`: named values, each read from a device or a log's column, or summed from others."""
+"""`[signals]`: named values, each read from a device or a log's column, or derived from others."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, field_validator
 
-from rigmon.site.inputs.registers import MAX_REGISTERS, TABLES, Place, Status
+from rigmon.site.inputs.registers import (
+    MAX_REGISTERS,
+    TABLES,
+    Decimals,
+    Place,
+    Status,
+    registers_of,
+)
 from rigmon.site.inputs.sensors import KINDS, Calibration, DeadEnd, Loop, Point, Pulses
 from rigmon.site.inputs.streams import FIELDS, written_url
 from rigmon.site.parsing import quantities as q
 from rigmon.site.parsing.fields import (
     Context,
+    Duration,
     OneOrMore,
     Text,
     choice,
+    default,
     entry_of,
     signal_of,
     unit_of,
 )
 from rigmon.site.parsing.quantities import Kind, Unit
-from rigmon.site.parsing.section import Mistake
+from rigmon.site.parsing.section import Mistake, entries
 
 _RPM = Unit("rpm", q.ROTATION, 1.0)
+_HOURS = Unit("h", q.DURATION, 3600.0)
+_METRES_PER_SECOND = Unit("m/s", q.SPEED, 1.0)
+DERIVED_KEYS = ("sum", "any", "rate_of")
 _SENSOR_KEYS = ("sentinels", "calibration", "loop", "dead_end", "pulses")
+_SCALING_KEYS = ("scale", "offset", "unit", "on_above", "calibration", "loop", "dead_end", "pulses")
 # Each key, with those that cannot be used with it.
 _CLASHES = {
     "calibration": ("scale", "offset", "bit"),
     "loop": ("scale", "offset", "bit", "field", "sum"),
     "pulses": ("scale", "offset", "bit", "field", "sum", "calibration", "loop", "status"),
     "sum": ("device", "sentinels"),
-    "bit": ("sentinels", "status"),
-    **dict.fromkeys(("coil", "discrete"), _SENSOR_KEYS),
+    "any": ("device", "sentinels", "bit", "on_values", *_SCALING_KEYS),
+    "rate_of": ("device", "bit", "on_values", "scale", "offset", *_SENSOR_KEYS),
+    "on_values": ("bit", "field", "sum", *_SCALING_KEYS),
+    "decimals": ("bit", "on_values", "loop", "pulses", "invert"),
+    "invert": ("pulses",),
+    **dict.fromkeys(("coil", "discrete"), (*_SENSOR_KEYS, "on_values")),
 }
+
+
+def _read_column(written: object) -> str | int:
+    is_number = isinstance(written, int) and not isinstance(written, bool) and 0 < written <= 16384
+    is_heading = isinstance(written, str) and 0 < len(written) <= 200 and min(written) >= " "
+    if isinstance(written, int | str) and (is_number or is_heading):
+        return written
+    raise ValueError("must be a heading of 1 to 200 characters in quotes, or a number from 1")
+
+
+def _read_code(written: object) -> int | str:
+    if isinstance(written, str) and written.strip():
+        return written
+    if isinstance(written, int) and not isinstance(written, bool):
+        return written
+    raise ValueError('must be a whole number, or a word in quotes, as in [1, 2] or ["Up", "Down"]')
+
+
+Codes = Annotated[list[Annotated[int | str, PlainValidator(_read_code)]], OneOrMore]
+Switches = Annotated[list[Annotated[str, signal_of(None)]], Field(max_length=64)]
+Parts = Annotated[list[Annotated[str, signal_of(q.LOAD, q.DURATION)]], Field(max_length=64)]
 
 
 class Signal(Place):
@@ -39,18 +78,36 @@ class Signal(Place):
 
     device: Annotated[str, entry_of("devices")] | None = None
     field: Annotated[str, choice(*FIELDS)] | None = None
-    column: Text | None = None
-    sum: Annotated[list[Annotated[str, signal_of(q.LOAD)]], Field(max_length=64)] = []
+    column: Annotated[str | int, PlainValidator(_read_column)] | None = None
+    file: Text | None = None
+    sum: Parts = []
+    any: Switches = []
+    rate_of: Annotated[str, signal_of(q.LENGTH)] | None = None
+    window: Duration = default("1 s", q.DURATION)
     scale: float = 1.0
     offset: float = 0.0
     unit: Annotated[Unit, unit_of(*KINDS)] | None = None
     on_above: Annotated[float, Field(ge=0)] | None = None
+    on_values: Codes = []
+    invert: bool = False
     status: Status | None = None
+    decimals: Decimals | None = None
     sentinels: Annotated[list[float], OneOrMore, Field(max_length=64)] = []
     calibration: Calibration | None = None
     loop: Loop | None = None
     dead_end: DeadEnd | None = None
     pulses: Pulses | None = None
+    # A sum takes its kind and its smallest step from these.
+    _parts: tuple["Signal", ...] = ()
+
+    def model_post_init(self, context: object) -> None:
+        if self.sum and isinstance(context, Context):
+            tables = context.document.get("signals", {})
+            for table in entries({"parts": {n: tables.get(n) for n in self.sum}}, "parts").values():
+                # A bad part is reported under its own key.
+                with contextlib.suppress(ValidationError):
+                    if table and "sum" not in table:
+                        self._parts += (Signal.model_validate(table, context=context),)
 
     @field_validator("field")
     @classmethod
@@ -78,6 +135,11 @@ class Signal(Place):
         return start, end
 
     @property
+    def inputs(self) -> list[str]:
+        """The signals that it is derived from."""
+        return [self.rate_of] if self.rate_of else self.sum or self.any
+
+    @property
     def points(self) -> tuple[Point, Point] | None:
         """Two raw readings with their true values, where it is scaled by those."""
         if self.loop and self.loop.range:
@@ -87,11 +149,25 @@ class Signal(Place):
     @property
     def own_unit(self) -> Unit | None:
         """The unit that logs hold it in. An indicator's frames name their own, so kg there."""
-        if self.unit or self.field or self.sum:
-            return self.unit or q.KILOGRAMS
+        if self.unit:
+            return self.unit
+        if self.field or self.sum:
+            return _HOURS if self.sum and self._part_kinds == {q.DURATION} else q.KILOGRAMS
+        if self.rate_of:
+            return _METRES_PER_SECOND
         if points := self.points:
             return points[1][1].unit
         return _RPM if self.pulses else None
+
+    @property
+    def _part_kinds(self) -> set[Kind]:
+        return {part.kind for part in self._parts if part.kind}
+
+    @property
+    def is_bare_number(self) -> bool:
+        """No key says what its number means, so as a switch it must be 0 or 1."""
+        says = self.own_unit or self.bit or self.on_values or self.any or self.on_above is not None
+        return not says and self.line == (1, 0) and self.table not in ("coil", "discrete")
 
     @property
     def kind(self) -> Kind | None:
@@ -100,7 +176,12 @@ class Signal(Place):
 
     @property
     def on_above_base(self) -> float:
-        """As a switch, it is on while the magnitude of its reading is above this."""
+        """As a switch, it is on while the magnitude of its value is above this."""
+        return 0.0 if self.invert else self.threshold_base  # An inverted value is 0 or 1.
+
+    @property
+    def threshold_base(self) -> float:
+        """`on_above` in base units."""
         return (self.on_above or 0.0) * (self.own_unit.factor if self.own_unit else 1.0)
 
     @property
@@ -121,31 +202,39 @@ class Signal(Place):
     @property
     def count_base(self) -> float | None:
         """What one count of an integer register is worth; None where there are no counts."""
-        if self.type == "float32" or (self.holding is None and self.input is None):
-            return None
-        return abs(self.line[0])
+        if self.sum and self._part_kinds == {q.DURATION}:
+            return abs(self.scale) * min(abs(part.line[0]) for part in self._parts)
+        return abs(self.line[0]) if self.raw_range and not self.decimals else None
 
     @property
     def raw_range(self) -> tuple[int, int] | None:
         """The least and the most that its integer register holds."""
-        if self.count_base is None:
+        if self.is_float or (self.holding is None and self.input is None):
             return None
-        size = 2**32 if self.type.endswith("32") else 2**16
+        if self.type.startswith("bcd"):
+            return 0, 10_000 ** registers_of(self.type) - 1
+        size = 65_536 ** registers_of(self.type)
         return (0, size - 1) if self.type.startswith("u") else (-size // 2, size // 2 - 1)
+
+    @classmethod
+    def suits_other_source(cls, key: str, table: Mapping[str, Any]) -> bool:
+        return key == "bit" and "column" in table and not table.keys() & {*TABLES, "field", "sum"}
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
         yield from super().key_mistakes(table)
-        places = [key for key in (*TABLES, "field", "sum") if key in table]
+        places = [key for key in (*TABLES, "field", *DERIVED_KEYS) if key in table]
         if len(places) > 1:
             yield "", f"has {' and '.join(places)}: keep one"
-        elif places and "device" not in table and "sum" not in table:
+        elif places and "device" not in table and places[0] not in DERIVED_KEYS:
             yield "device", f"is missing: name the device that has this {places[0]}"
         elif "device" in table and not places:
             yield "", f"does not say what to read: add one of {', '.join(TABLES)} or field"
         elif not places and "column" not in table:
-            for key in (key for key in _SENSOR_KEYS if key in table):
+            for key in (key for key in (*_SENSOR_KEYS, "on_values", "invert") if key in table):
                 yield key, "works on raw readings: add the column, or the device, that has them"
+        if "window" in table and "rate_of" not in table:
+            yield "window", "is for rate_of: remove it, or write pulses.window"
         for key, others in _CLASHES.items():
             for other in (other for other in others if key in table and other in table):
                 yield other, f"does not go with {key}: remove one of them"
@@ -155,7 +244,14 @@ class Signal(Place):
         kind = self.own_unit.kind if self.own_unit else None
         if self.scale == 0:
             yield "scale", "would make every reading the same: use a factor other than 0"
-        if (self.field or self.sum) and kind is not q.LOAD:
+        if len(self._part_kinds) > 1:
+            yield "sum", "has signals of different kinds: name only loads, or only durations"
+        elif self._part_kinds == {q.DURATION}:
+            if kind is not q.DURATION:
+                yield "unit", "must be a unit of time, since it adds durations: remove it"
+        elif self.rate_of and kind is not q.SPEED:
+            yield "unit", 'must be a linear speed, such as "m/min": change it, or remove it'
+        elif (self.field or self._parts) and kind is not q.LOAD:
             yield "unit", "must be a unit of load, since it comes from weighing: remove it"
         elif self.pulses and kind is not q.ROTATION:
             yield "unit", "must be rpm, since pulses give the wheel's turns: remove it"
@@ -165,7 +261,10 @@ class Signal(Place):
             yield "dead_end", 'is for a load: add the unit that the cell reads, as in unit = "kg"'
         if "sum" in self.model_fields_set and not 2 <= len(set(self.sum)) == len(self.sum):
             yield "sum", "must name two or more cells, each once"
-        if self.pulses and self.type == "float32":
+        if not 0.1 <= self.window <= 60:
+            yield "window", 'must be from "0.1 s" to "60 s"'
+        yield from self._switch_mistakes()
+        if self.pulses and self.is_float:
             yield "type", "cannot count pulses for ever: use an integer counter"
         if self.status:
             yield from self._status_mistakes(self.status)
@@ -176,6 +275,20 @@ class Signal(Place):
             for raw in self.sentinels:
                 if raw % 1 or not -size // 2 <= raw < size:
                     yield "sentinels", f"{raw:g} is no {self.type}: write the raw value, unscaled"
+
+    def _switch_mistakes(self) -> Iterator[Mistake]:
+        if "any" in self.model_fields_set and not 1 <= len(set(self.any)) == len(self.any):
+            yield "any", "must name one or more switches, each once"
+        if self.invert and self.kind:
+            yield "invert", f"is for a switch, and this is {self.kind.name}: add on_above"
+        codes = [each for each in self.on_values if isinstance(each, int)]
+        if "on_values" in self.model_fields_set and not self.on_values:
+            yield "on_values", "is empty: list the codes at which it is on, as in [1, 2]"
+        elif self.on_values and self.table and not codes:
+            yield "on_values", "has only words, and a register holds numbers: write them as [1, 2]"
+        elif bounds := self.raw_range:
+            for code in (code for code in codes if not bounds[0] <= code <= bounds[1]):
+                yield "on_values", f"a {self.type} never holds {code}: check the code and type"
 
     def _status_mistakes(self, status: Status) -> Iterator[Mistake]:
         start, end = super().span

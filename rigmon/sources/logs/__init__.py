@@ -61,8 +61,7 @@ class Logs:
             for _, times_s, values in file.rows(last_s):
                 columns = dict(zip(file.columns, values, strict=True))
                 for each in file.sums:
-                    cells = zip(*(columns[cell].tolist() for cell in each.cells), strict=True)
-                    columns[each.name] = as_values(list(map(each.of, cells)))
+                    columns[each.name] = each.column(times_s, columns)
                 for name in (name for name, each in file.columns.items() if each.counts_pulses):
                     counter = counters.setdefault(name, PulseSpeed(name, self._site.signals[name]))
                     columns[name] = self._speeds(counter, times_s, columns[name])

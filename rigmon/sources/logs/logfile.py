@@ -16,6 +16,7 @@ from rigmon.readings import OVER_RANGE, Values, as_values
 from rigmon.site import Site
 from rigmon.site.parsing.quantities import Unit
 from rigmon.site.parsing.section import nearest
+from rigmon.sources.derived.combined import Sum
 from rigmon.sources.logs import sequence
 from rigmon.sources.logs.header import RECORDED, places_of, unit_in
 from rigmon.sources.logs.numbers import Numbers, decimal_mark
@@ -25,8 +26,7 @@ from rigmon.sources.logs.spans import distinct
 from rigmon.sources.logs.table import MAX_FILE_BYTES, Batch, Table, backwards
 from rigmon.sources.logs.text import TextTable
 from rigmon.sources.logs.times import Times, find_time, joined, order_shown
-from rigmon.sources.scaling import Convert, from_raw, sentinels
-from rigmon.sources.sums import Sum
+from rigmon.sources.scaling import Convert, from_raw, is_linear, sentinels
 
 _SAMPLE_ROWS = 30
 
@@ -63,7 +63,7 @@ class LogFile:
         self._time_places: list[int] = []
         self._is_reversed, self._tick_s = False, 0.0
         wanted = site.with_cells(site.used_signals)
-        self._headings = {name: site.signals[name].column or name for name in wanted}
+        self._headings = {name: str(site.signals[name].column or name) for name in wanted}
         with self._errors_with_path():
             self.table = self._open()
             self._find_columns()
@@ -126,9 +126,9 @@ class LogFile:
             if absent := [cell for cell in cells if cell in self.missing]:
                 self.missing[name] += f"; nor can it be summed, as {self.missing[absent[0]]}"
             elif cells:
-                self.sums.append(Sum(name, self._site.signals[name]))
+                self.sums.append(Sum(name, self._site))
                 del self.missing[name]
-        needed = {*used, *(cell for each in self.sums for cell in each.cells)}
+        needed = {*used, *(cell for each in self.sums for cell in each.inputs)}
         self.columns = {name: each for name, each in self.columns.items() if name in needed}
         self.missing = {name: message for name, message in self.missing.items() if name in needed}
 
@@ -174,7 +174,7 @@ class LogFile:
                 f"the column {header[place]!r} is in {written.symbol}, but signals.{name} counts "
                 "pulses: name the counter's column, or remove pulses"
             )
-        convert = from_raw(name, signal) if signal.loop or sentinels(signal) else None
+        convert = from_raw(name, signal) if not is_linear(signal) or sentinels(signal) else None
         self.columns[name] = Column(place, unit, *signal.line, convert, bool(signal.pulses))
 
     def _batches(self, problems: Problems) -> Iterator[Batch]:

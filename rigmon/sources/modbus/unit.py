@@ -6,6 +6,7 @@ from rigmon.readings import Deliver
 from rigmon.site.inputs.devices import Device
 from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import Reporter
+from rigmon.sources.modbus.decimals import DecimalPoints
 from rigmon.sources.modbus.framing import RtuFraming, TcpFraming
 from rigmon.sources.modbus.heartbeat import NAME, HeartbeatWatch, as_signal
 from rigmon.sources.modbus.plan import Read, plan_reads
@@ -24,6 +25,9 @@ class Unit:
         if device.heartbeat:
             signals = {**signals, NAME: as_signal(device.heartbeat)}
         self.reads = plan_reads(name, signals, device.max_registers, device.bridge_gaps)
+        points = DecimalPoints(signals)
+        self._points = points if points.registers else None
+        self.reads += plan_reads(name, points.registers, device.max_registers, device.bridge_gaps)
         self.logged_refusals: set[tuple[Read, int]] = set()
         self.due = 0.0
         self.misses = 0
@@ -40,6 +44,8 @@ class Unit:
     def answered(self, now: float, values: dict[str, float]) -> None:
         self.misses = 0
         self.due += self.poll_s
+        if self._points:
+            self._points.apply(values)
         if self._watch and (why := self._watch.trouble(now, values.pop(NAME))):
             self.reporter.lost(why)
         else:

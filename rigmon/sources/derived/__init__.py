@@ -1,0 +1,30 @@
+"""Signals that are derived from others. Each class works on live polls and on logs. No I/O."""
+
+from collections.abc import Iterable, Mapping
+
+from rigmon.site.model import Site
+from rigmon.sources.derived.base import Derived
+from rigmon.sources.derived.combined import AnyOn, Sum
+from rigmon.sources.derived.rate import Rate
+from rigmon.sources.derived.switch import BareSwitch
+
+__all__ = ["BareSwitch", "Derived", "derivations"]
+
+
+def derivations(
+    site: Site, signals: Iterable[str], stale_after_s: Mapping[str, float] | None = None
+) -> list[Derived]:
+    """The steps for these signals and their inputs, in the order in which to run them.
+
+    Live polls need `stale_after_s` for every input. A log needs none.
+    """
+    in_use = set(site.with_cells(site.used_signals))
+    steps: list[Derived] = []
+    for name in site.with_cells(signals):
+        signal = site.signals[name]
+        if signal.inputs:
+            kind = Sum if signal.sum else AnyOn if signal.any else Rate
+            steps.append(kind(name, site, stale_after_s))
+        elif signal.is_bare_number and name in in_use:
+            steps.append(BareSwitch(name, site, stale_after_s))
+    return steps
