@@ -87,7 +87,7 @@ class Bridge:
 
     def _connect(self, broker: Broker) -> Subscription:
         # No site's id, `rigmon-<site>`, can be the same.
-        client_id = f"rigmon_bridge-{self._settings.bridge.name}"
+        client_id = self._settings.mqtt.client_id or f"rigmon_bridge-{self._settings.bridge.name}"
         return Subscription(broker, self._login, client_id, self._on_message)
 
     async def _use(self, session: Subscription) -> None:

@@ -32,5 +32,10 @@ def load_settings(path: Path) -> Settings:
     """A site file's other tables are not read, so a mistake in a crane cannot stop a bridge."""
     unread = {field.alias or name for name, field in Site.model_fields.items()}
     unread -= Settings.model_fields.keys()
-    document = {key: value for key, value in read_toml(path).items() if key not in unread}
-    return validate(Settings, document, path)
+    whole = read_toml(path)
+    settings = validate(Settings, {key: whole[key] for key in whole if key not in unread}, path)
+    if "site" in whole and (taken := settings.mqtt.client_id):
+        # A site file's id is the service's. A broker would drop one of two clients with that id.
+        mqtt = settings.mqtt.model_copy(update={"client_id": f"{taken}-{settings.bridge.name}"})
+        return settings.model_copy(update={"mqtt": mqtt})
+    return settings

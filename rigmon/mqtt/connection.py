@@ -7,11 +7,12 @@ import ssl
 import struct
 import time
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, TypeVar
 
 import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
+from paho.mqtt.client import WebsocketConnectionError
 
 from rigmon.mqtt.login import Login
 from rigmon.site.outputs.mqtt import Broker
@@ -20,12 +21,21 @@ KEEPALIVE_S = 10
 ANSWER_S = 10.0
 MOST_UNACKNOWLEDGED = 10_000
 _LATE_S = 1.0
+LOST = "the connection was lost"
 
 _T = TypeVar("_T")
 
 
 class BrokerError(Exception):
     """The connection failed or ended. The message gives the cause."""
+
+
+class NoLoginError(BrokerError):
+    """The broker hung up before it answered the login, so it gave no reason."""
+
+
+class _HungUpError(aiomqtt.MqttError):
+    pass
 
 
 class Connection(aiomqtt.Client):
@@ -56,10 +66,11 @@ class Connection(aiomqtt.Client):
             timeout=ANSWER_S,
             # No limit, or paho would queue an alarm behind others. Senders keep their own windows.
             max_inflight_messages=0,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            transport="websockets" if broker.websocket_path else "tcp",
+            websocket_path=broker.websocket_path,
         )
         self._client.disable_logger()
-        self.broker = broker
+        self.broker, self._client_id = broker, client_id
         # Nothing is queued, as some brokers send messages that nobody asked for.
         self.on_message: Callable[[aiomqtt.Message], None] | None = None
         self._unacknowledged: OrderedDict[int, tuple[float, asyncio.Future[None]]] = OrderedDict()
@@ -71,11 +82,15 @@ class Connection(aiomqtt.Client):
         self._is_connecting = True
         try:
             await self.__aenter__()
+        except _HungUpError as error:
+            raise NoLoginError(str(error)) from None
         except (aiomqtt.MqttError, ValueError) as error:
-            raise BrokerError(_error_message(error)) from None
-        if not self._client.socket():
+            raise BrokerError(_error_message(error, self._client_id)) from None
+        if not (sock := self._socket()):
             # aiomqtt forgets a loss that comes just after CONNACK.
-            raise BrokerError("the connection was lost")
+            raise BrokerError(LOST)
+        with contextlib.suppress(OSError):
+            sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     async def watch(self) -> None:
         """Raise BrokerError when the connection ends or the broker stops acknowledging."""
@@ -84,7 +99,17 @@ class Connection(aiomqtt.Client):
                 raise BrokerError(f"the broker acknowledged nothing for {ANSWER_S:g} s")
             await asyncio.wait([self._disconnected], timeout=ANSWER_S / 10)
         cause = self._disconnected.exception()
-        raise cause if isinstance(cause, BrokerError) else BrokerError("the connection was lost")
+        raise cause if isinstance(cause, BrokerError) else BrokerError(LOST)
+
+    async def while_open(self, job: Coroutine[Any, Any, None]) -> None:
+        """Run a job to its end, or raise BrokerError when the connection ends first."""
+        tasks = [asyncio.create_task(job), asyncio.create_task(self.watch())]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+        await asyncio.gather(*done)
 
     def send(self, topic: str, payload: bytes, *, retain: bool) -> asyncio.Future[None]:
         """Write now at QoS 1. The future ends on PUBACK, and never if the connection is lost."""
@@ -119,12 +144,18 @@ class Connection(aiomqtt.Client):
         if gracefully:
             self._client.disconnect()
             self._write()
-        elif isinstance(sock := self._client.socket(), socket.socket):
+        elif sock := self._socket():
             # Discard what is unsent, or it could arrive after newer states.
             with contextlib.suppress(OSError):
                 sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         self._client._sock_close()
         self._fail("the connection was closed")
+
+    def _socket(self) -> socket.socket | None:
+        """The socket itself, which paho wraps for WebSockets."""
+        sock = self._client.socket()
+        sock = getattr(sock, "_socket", sock)
+        return sock if isinstance(sock, socket.socket) else None
 
     def _longest_wait_s(self) -> float:
         oldest = next(iter(self._unacknowledged.values()), None)
@@ -138,7 +169,7 @@ class Connection(aiomqtt.Client):
         try:
             self._client.loop_write()
         except OSError:
-            self._fail("the connection was lost")
+            self._fail(LOST)
 
     def _client_connect(self) -> None:
         try:
@@ -172,13 +203,20 @@ class Connection(aiomqtt.Client):
 
     def _on_disconnect(self, *_: Any, **__: Any) -> None:
         if not self._connected.done():
-            fix = "cert_file and key_file" if self.broker.tls else "whether it needs mqtts://"
-            cause = f"the broker hung up before the login: check {fix}"
-            self._connected.set_exception(aiomqtt.MqttError(cause))
+            fix = (
+                "cert_file and key_file"
+                if self.broker.tls
+                else "whether it needs mqtts:// or ws://"
+            )
+            cause = f"the broker hung up before the login: check {fix}, and mqtt.client_id"
+            self._connected.set_exception(_HungUpError(cause))
         if self._unacknowledged and not self._was_acknowledged:
-            fix = "check its access rules; NATS before 2.10 needs mqtt.escape_dots = true"
+            fix = (
+                "check its access rules; one that retains nothing needs mqtt.retain = false; "
+                "NATS before 2.10 needs mqtt.escape_dots = true"
+            )
             self._fail(f"the broker hung up at the first message: {fix}")
-        self._fail("the connection was lost")
+        self._fail(LOST)
 
     async def _wait_for(self, fut: Awaitable[_T], timeout: float | None) -> _T:  # noqa: ASYNC109
         # In Python 3.11, the asyncio.wait_for that aiomqtt uses can swallow a cancellation.
@@ -189,12 +227,20 @@ class Connection(aiomqtt.Client):
             raise aiomqtt.MqttError("the broker does not answer") from None
 
 
-def _error_message(error: Exception) -> str:
+def _error_message(error: Exception, client_id: str) -> str:
     if isinstance(error, MqttConnectError):
-        if error.rc in ("Bad user name or password", "Not authorized"):
-            return "the broker refused the login: check the username and password"
+        login = "the broker refused the login: check the username and password"
+        set_id = f"set mqtt.client_id to one that it allows in place of {client_id!r}"
+        if error.rc == "Bad user name or password":
+            return login
+        if error.rc == "Client identifier not valid":
+            return f"the broker refused the client id: {set_id}"
+        if error.rc == "Not authorized":  # Brokers give this one answer for both causes.
+            return f"{login}, or {set_id}"
         return f"the broker refused the connection: {error.rc}"
     match cause := error.__context__:
+        case WebsocketConnectionError():
+            return "it refused WebSockets: check the URL's port and path, and ws:// or wss://"
         case ssl.SSLCertVerificationError():
             return (
                 f"the broker's certificate is not trusted ({cause.verify_message.rstrip('.')}): "

@@ -14,7 +14,7 @@ import pydantic_core
 
 from rigmon.ledger.outbox import Outbox, OutboxRow
 from rigmon.mqtt import topics
-from rigmon.mqtt.connection import Connection
+from rigmon.mqtt.connection import BrokerError, Connection, NoLoginError
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.reconnect import BrokerHealth, stay_connected, until_one_fails
 from rigmon.mqtt.survey import survey
@@ -27,6 +27,12 @@ _log = logging.getLogger(__name__)
 # The most states, and the most events, in flight at once. An alarm never waits behind more.
 WINDOW = 16
 _SHUTDOWN_S = 1.5
+# How long the search for old states may delay a broker's first connection.
+_SURVEY_S, _SURVEY_IN_ALARM_S = 2.0, 0.5
+# The service has given every state that it has by then.
+_CLEAR_AFTER_S = 1.0
+# Without retain, this is how a new subscriber learns the status and the active alarms.
+_REPEAT_S = 60.0
 
 
 def _encode(payload: Mapping[str, object]) -> bytes:
@@ -49,6 +55,9 @@ class Publisher:
         self.health = BrokerHealth(broker=str(settings.brokers[0]))
         self._brokers, self._login = settings.brokers, read_login(settings)
         self._site, self._outbox = site_id, outbox
+        self._client_id, self._retain = settings.client_id, settings.retain
+        # For each broker that has been connected, the states that it retained at that time.
+        self._retained: dict[Broker, dict[str, Topic]] = {}
         self._escape_dots, self._unsaved = settings.escape_dots, Unsaved()
         self._status = str(Topic(site_id, "status"))
         self._states: dict[Topic, bytes] = {}
@@ -84,11 +93,35 @@ class Publisher:
 
     async def run(self) -> None:
         """Publish until cancelled, then send the pending states and `offline`."""
-        await stay_connected(self._brokers, self._make_connection, self._use, self.health)
+        await stay_connected(
+            self._brokers, self._make_connection, self._use, self.health, self._open
+        )
 
     def _make_connection(self, broker: Broker) -> Connection:
-        will = aiomqtt.Will(self._status, topics.OFFLINE, qos=1, retain=True)
-        return Connection(broker, self._login, f"rigmon-{self._site}", will)
+        will = aiomqtt.Will(self._status, topics.OFFLINE, qos=1, retain=self._retain)
+        return Connection(broker, self._login, self._client_id or f"rigmon-{self._site}", will)
+
+    async def _open(self, connection: Connection) -> None:
+        """Look for old states before a broker's first connection, and never beside one."""
+        broker = connection.broker
+        if broker in self._retained or not self._retain:
+            await connection.open()
+            return
+        client_id = self._client_id or f"rigmon_survey-{self._site}"
+        found = await survey(
+            partial(Connection, broker, self._login, client_id),
+            self._site,
+            lambda: _SURVEY_IN_ALARM_S if self._active_alarms else _SURVEY_S,
+        )
+        try:
+            await connection.open()
+        except NoLoginError:
+            if found.was_let_in:  # with the same login, and no will
+                raise BrokerError(
+                    "the broker hangs up on a retained last will: set mqtt.retain = false"
+                ) from None
+            raise
+        self._retained[broker] = found.states
 
     async def _use(self, connection: Connection) -> None:
         self._connection = connection
@@ -112,19 +145,19 @@ class Publisher:
             await self._send_some_states(connection)
         for topic in list(self._unsent):
             self._send_state(connection, topic)
-        connection.send(self._status, topics.ONLINE, retain=True)
+        connection.send(self._status, topics.ONLINE, retain=self._retain)
         self._is_online = True
         await until_one_fails(
             self._send_states(connection),
             self._send_events(connection),
-            self._clear_leftovers(connection),
+            self._clear_leftovers(connection) if self._retain else self._repeat(connection),
         )
 
     async def _shut_down(self, connection: Connection) -> None:
         self._is_online = False
         for topic in list(self._unsent):
             self._send_state(connection, topic)
-        offline = connection.send(self._status, topics.OFFLINE, retain=True)
+        offline = connection.send(self._status, topics.OFFLINE, retain=self._retain)
         await asyncio.wait([offline], timeout=_SHUTDOWN_S)
         connection.close(gracefully=offline.done())
 
@@ -135,7 +168,8 @@ class Publisher:
 
     def _send_state(self, connection: Connection, topic: Topic) -> asyncio.Future[None]:
         self._unsent.pop(topic, None)
-        return connection.send(topic.to_text(self._escape_dots), self._states[topic], retain=True)
+        name = topic.to_text(self._escape_dots)
+        return connection.send(name, self._states[topic], retain=self._retain)
 
     async def _send_some_states(self, connection: Connection) -> None:
         if some := list(itertools.islice(self._unsent, WINDOW)):
@@ -172,12 +206,18 @@ class Publisher:
                 await asyncio.wait([acknowledged for _, acknowledged in in_flight])
 
     async def _clear_leftovers(self, connection: Connection) -> None:
-        """Clear retained states that the site no longer has.
-
-        If the connection is lost first, the next one finds them again.
-        """
-        make = partial(Connection, connection.broker, self._login, f"rigmon_survey-{self._site}")
-        for name, topic in (await survey(make, self._site)).items():
+        """Clear retained states that the site no longer has."""
+        await asyncio.sleep(_CLEAR_AFTER_S)
+        # It is tried only once, since a broker may refuse it by hanging up.
+        found, self._retained[connection.broker] = self._retained[connection.broker], {}
+        for name, topic in found.items():
             if topic not in self._states:
                 _log.info("clearing %s, which this site no longer has", topic)
                 await connection.send(name, b"", retain=True)
+
+    async def _repeat(self, connection: Connection) -> None:
+        while True:
+            await asyncio.sleep(_REPEAT_S)
+            for topic in self._active_alarms:
+                self._send_later(topic, self._states[topic])
+            connection.send(self._status, topics.ONLINE, retain=False)

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from rigmon.mqtt.connection import BrokerError, Connection
+from rigmon.mqtt.connection import LOST, BrokerError, Connection
 from rigmon.site.outputs.mqtt import Broker
 
 _log = logging.getLogger(__name__)
@@ -16,6 +16,10 @@ FIRST_PAUSE_S = 0.1
 LONGEST_PAUSE_S = 5.0
 # A connection that ends sooner counts as a failed attempt.
 _STABLE_AFTER_S = 30.0
+_DISPLACED = (
+    " again, soon after it was made: another client may have the same id or login, "
+    "so give each its own mqtt.client_id or username"
+)
 
 _C = TypeVar("_C", bound=Connection)
 
@@ -36,16 +40,18 @@ async def stay_connected(
     make: Callable[[Broker], _C],
     use: Callable[[_C], Awaitable[None]],
     health: BrokerHealth,
+    open_: Callable[[_C], Awaitable[None]] = Connection.open,
 ) -> None:
     """Try each broker in turn, for ever. `use` has each connection until it raises BrokerError."""
     pause_s = FIRST_PAUSE_S
     logged: dict[Broker, str] = {}
+    short_stays = 0
     while True:
         for broker in brokers:
             connection, began_s = make(broker), time.monotonic()
             health.broker = str(broker)
             try:
-                await connection.open()
+                await open_(connection)
                 health.connected, health.last_error = True, ""
                 health.connects += 1
                 logged.pop(broker, None)
@@ -53,10 +59,14 @@ async def stay_connected(
                 await use(connection)
             except BrokerError as error:
                 health.last_error = str(error)
+                was_stable = health.connected and time.monotonic() - began_s > _STABLE_AFTER_S
+                short_stays = short_stays + 1 if str(error) == LOST and not was_stable else 0
+                if short_stays > 2:
+                    health.last_error += _DISPLACED
                 if logged.get(broker) != health.last_error:
                     logged[broker] = health.last_error
                     _log.warning("not connected to %s: %s", broker, error)
-                if health.connected and time.monotonic() - began_s > _STABLE_AFTER_S:
+                if was_stable:
                     pause_s = FIRST_PAUSE_S
             finally:
                 health.connected = False

@@ -12,7 +12,6 @@ from rigmon.ledger.store import Store
 from rigmon.mqtt.connection import BrokerError, Connection
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.publisher import WINDOW
-from rigmon.mqtt.reconnect import until_one_fails
 from rigmon.mqtt.topics import Topic
 from rigmon.site.outputs.mqtt import Mqtt
 
@@ -43,12 +42,9 @@ async def resend(settings: Mqtt, site: str, rows: Iterator[OutboxRow], per_s: fl
             await asyncio.wait([connection.send(*message, retain=False) for message in named])
             sent += len(some)
             await asyncio.sleep(next_s - time.monotonic())
-        raise _DoneError
 
     try:
-        await until_one_fails(connection.watch(), send_all())
-    except _DoneError:
-        pass
+        await connection.while_open(send_all())
     except BrokerError as error:
         fix = "run it again, as a repeat adds no point"
         raise InputError(f"{connection.broker}: {error}, after {sent} events: {fix}") from None
@@ -57,15 +53,12 @@ async def resend(settings: Mqtt, site: str, rows: Iterator[OutboxRow], per_s: fl
     return sent
 
 
-class _DoneError(Exception):
-    """Ends the watch on the connection."""
-
-
 async def _connect(settings: Mqtt, site: str) -> Connection:
     login, failures = read_login(settings), []
     for broker in settings.brokers:
         # With the service's id, the broker would drop the service and publish its will.
-        connection = Connection(broker, login, f"rigmon_resend-{site}-{secrets.token_hex(4)}")
+        name = f"{settings.client_id}-resend" if settings.client_id else f"rigmon_resend-{site}"
+        connection = Connection(broker, login, f"{name}-{secrets.token_hex(4)}")
         try:
             await connection.open()
         except BrokerError as error:

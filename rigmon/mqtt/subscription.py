@@ -2,6 +2,7 @@
 
 import io
 import logging
+import ssl
 from collections.abc import Callable, Iterable
 from typing import Any, cast
 
@@ -67,6 +68,14 @@ class Subscription(Connection):
             self._loop.add_reader(sock.fileno(), self._read)
 
     def _read(self) -> None:
+        self._read_once()
+        # One TLS record can hold many WebSocket frames, and the loop cannot see those that wait.
+        while isinstance(sock := self._socket(), ssl.SSLSocket) and sock.pending():
+            if self._disconnected.done():
+                return
+            self._read_once()
+
+    def _read_once(self) -> None:
         try:
             chunk = self._receive(_READ_BYTES)
         except BlockingIOError:

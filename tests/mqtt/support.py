@@ -26,7 +26,9 @@ class ListOutbox:
 
 
 def publisher_for(url, outbox=None, **keys):
-    table = {"url": url} | {key: value is True or str(value) for key, value in keys.items()}
+    table = {"url": url} | {
+        key: value if isinstance(value, bool) else str(value) for key, value in keys.items()
+    }
     return Publisher(Mqtt.model_validate(table), "yard", outbox or ListOutbox())
 
 

@@ -44,7 +44,7 @@ async def test_unacknowledged_alarms_are_bounded(monkeypatch):
         AwkwardBroker(withholds=lambda topic, _: "/alarm/" in topic) as broker,
         running(publisher_for(broker.url)) as publisher,
     ):
-        await until(lambda: broker.subscribes)
+        await until(lambda: broker.on("status"))
         for number in range(1000):
             publisher.send_alarm("bay1", "main.line", {"ratio": number})
         await until(lambda: '{"ratio":999}' in broker.on("main.line"))
@@ -68,7 +68,7 @@ async def test_a_refused_subscription_is_harmless(hangs_up):
         AwkwardBroker(hangs_up=hangs_up) as broker,
         running(publisher_for(broker.url)) as publisher,
     ):
-        await until(lambda: broker.subscribes and broker.open == 1)
+        await until(lambda: broker.on("status") and broker.open == 1)
         publisher.send_alarm("bay1", "main.line", ALARM)
         await until(lambda: broker.on("main.line"))
     assert (broker.subscribes, publisher.health.connects) == (1, 1)

@@ -13,6 +13,12 @@ from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.servers import free_port
 
 
+@pytest.fixture(autouse=True)
+def patient_survey(monkeypatch):
+    """On a busy machine the search for leftovers could otherwise be cut short."""
+    monkeypatch.setattr("rigmon.mqtt.publisher._SURVEY_IN_ALARM_S", 60)
+
+
 @pytest.fixture
 def broker(tmp_path):
     with Mosquitto(tmp_path) as broker:

@@ -1,5 +1,6 @@
 """`[mqtt]`: the brokers to publish to."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, NamedTuple
 from urllib.parse import urlsplit
@@ -9,26 +10,37 @@ from pydantic import Field, PlainValidator
 from rigmon.site.parsing.fields import FilePath, OneOrMore, Text
 from rigmon.site.parsing.section import Mistake, Section
 
+# Each scheme's usual port.
+_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+
 
 class Broker(NamedTuple):
     host: str
     port: int
     tls: bool
+    websocket_path: str | None = None
 
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
+        scheme = ("ws" if self.websocket_path else "mqtt") + "s" * self.tls
+        return f"{scheme}://{host}:{self.port}{self.websocket_path or ''}"
 
 
 def _parse_broker(url: object) -> Broker:
     # The URL is never quoted back, as it may hold a password.
     parts = urlsplit(url.strip() if isinstance(url, str) else "")
-    if "@" in str(url):
+    is_websocket = parts.scheme in ("ws", "wss")
+    if "@" in str(url) or (is_websocket and parts.query):
         raise ValueError("must not hold a login: use username, and password_env or password_file")
-    if parts.scheme not in ("mqtt", "mqtts") or not parts.hostname or parts.path.strip("/"):
-        raise ValueError('must be a URL such as "mqtt://127.0.0.1:1883" or "mqtts://host:8883"')
-    tls = parts.scheme == "mqtts"
-    return Broker(parts.hostname, parts.port or (8883 if tls else 1883), tls)
+    has_bad_path = not re.fullmatch("[!-~]*" if is_websocket else "/*", parts.path)
+    if parts.scheme not in _PORTS or not parts.hostname or has_bad_path:
+        raise ValueError(
+            'must be a URL such as "mqtt://127.0.0.1:1883", "mqtts://host:8883" '
+            'or "wss://host/mqtt"'
+        )
+    path = (parts.path or "/mqtt") if is_websocket else None
+    tls = parts.scheme in ("mqtts", "wss")
+    return Broker(parts.hostname, parts.port or _PORTS[parts.scheme], tls, path)
 
 
 class Mqtt(Section):
@@ -39,6 +51,8 @@ class Mqtt(Section):
         OneOrMore,
         Field(alias="url", min_length=1),
     ]
+    client_id: Text | None = None
+    retain: bool = True
     username: Text | None = None
     password_env: Text | None = None
     password_file: FilePath | None = None
@@ -60,4 +74,4 @@ class Mqtt(Section):
 
     def value_mistakes(self) -> Iterator[Mistake]:
         if (self.ca_file or self.cert_file) and not all(each.tls for each in self.brokers):
-            yield "url", "would ignore the certificates: start each URL with mqtts://"
+            yield "url", "would ignore the certificates: start each URL with mqtts:// or wss://"
