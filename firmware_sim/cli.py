@@ -95,6 +95,8 @@ def serve(
         typer.Option(help="Serve the indicator's stream on a pty, linked from this path."),
     ] = None,
     stream_tcp: Annotated[int | None, _port("the indicator's stream")] = None,
+    opcua: Annotated[int | None, _port("OPC UA")] = None,
+    s7: Annotated[int | None, _port("Siemens S7")] = None,
     stream_format: Annotated[str, typer.Option(help="The stream's format.")] = "and-standard",
     register_map: Annotated[
         str, typer.Option("--map", help=f"The Modbus registers: {', '.join(MAPS)}.")
@@ -115,7 +117,7 @@ def serve(
 
     With no scenario it plays demo. With no link it serves Modbus TCP on port 5020.
     """
-    if all(link is None for link in (tcp, rtu, rtu_tcp, stream, stream_tcp)):
+    if all(link is None for link in (tcp, rtu, rtu_tcp, stream, stream_tcp, opcua, s7)):
         tcp = 5020
     with _refusing_bad_input():
         plans = [scenario(name, seed=seed + index) for index, name in enumerate(names or ["demo"])]
@@ -127,6 +129,8 @@ def serve(
             rtu_tcp=rtu_tcp,
             stream=stream,
             stream_tcp=stream_tcp,
+            opcua=opcua,
+            s7=s7,
             host=host,
             hold=hold,
             indicator=Indicator(stream_format),

@@ -2,12 +2,14 @@
 
 import asyncio
 import contextlib
+import pkgutil
 import time
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Self
 from urllib.parse import quote
 
+from firmware_sim.controllers.relay import Controller, Relay
 from firmware_sim.faults import Fault, Faults
 from firmware_sim.indicator import Indicator
 from firmware_sim.maps import MAPS
@@ -19,14 +21,19 @@ from firmware_sim.truth import Truth, true_totals
 
 _STREAM_PERIOD_S = 0.05
 _TICK_S = 0.05
+# Each has its URL and its class. The link's name is also that of the extra that it needs.
+_CONTROLLERS = {
+    "opcua": ("opc.tcp://{}", "firmware_sim.controllers.opcua:OpcUaController"),
+    "s7": ("s7://{}?rack=0&slot=1", "firmware_sim.controllers.s7:S7Controller"),
+}
 
 
 class Simulator:
     """An async context manager that serves one crane as unit 1, or several by unit id.
 
-    `tcp`, `rtu_tcp` and `stream_tcp` are ports (0 picks a free one); `rtu` and `stream` are paths
-    for symlinks to ptys. None leaves a link out. Once entered, `urls` and `ports` hold the
-    addresses under those same names. The stream carries the first crane's load.
+    `tcp`, `rtu_tcp`, `stream_tcp`, `opcua` and `s7` are ports (0 picks a free one); `rtu` and
+    `stream` are paths for symlinks to ptys. None leaves a link out. Once entered, `urls` and
+    `ports` hold the addresses under those same names. The stream carries the first crane's load.
 
     With `hold`, the cranes are idle until `start()`. After its scenario a crane is idle.
     """
@@ -40,6 +47,8 @@ class Simulator:
         rtu_tcp: int | None = None,
         stream: Path | str | None = None,
         stream_tcp: int | None = None,
+        opcua: int | None = None,
+        s7: int | None = None,
         host: str = "127.0.0.1",
         hold: bool = False,
         indicator: Indicator | None = None,
@@ -60,10 +69,12 @@ class Simulator:
             if fault.unit not in (None, *self.scenarios):
                 raise ValueError(f"{fault.kind} is for unit {fault.unit}, and there is none")
         self._sample_at_onset: dict[tuple[Fault, int], Sample] = {}
-        self._links: dict[str, TcpPort | Pty] = {}
+        self._links: dict[str, TcpPort | Pty | Relay] = {}
+        self._controllers: dict[str, Controller] = {}
         self.urls: dict[str, str] = {}
         self.ports: dict[str, int] = {}
         self._wanted_ports = {"tcp": tcp, "rtu_tcp": rtu_tcp, "stream_tcp": stream_tcp}
+        self._wanted_ports |= {"opcua": opcua, "s7": s7}
         self._wanted_ptys = {"rtu": rtu, "stream": stream}
         self._host, self._hold, self._clock = host, hold, clock
         self._playbacks = {unit: Playback(plan) for unit, plan in self.scenarios.items()}
@@ -75,6 +86,10 @@ class Simulator:
 
     async def __aenter__(self) -> Self:
         async with contextlib.AsyncExitStack() as cleanup:
+            for name in (name for name in _CONTROLLERS if self._wanted_ports[name] is not None):
+                self._controllers[name] = controller = self._new_controller(name)
+                await controller.start()
+                cleanup.push_async_callback(controller.stop)
             cleanup.callback(self._close_links)
             await self._open_links()
             cleanup.push_async_callback(_cancel, asyncio.create_task(self._keep_links()))
@@ -141,6 +156,18 @@ class Simulator:
         steps_s = (fault.size for fault in self.faults.present() if fault.kind == "clock-step")
         return self._created_wall_s + self._clock() - self._created_s + sum(steps_s)
 
+    def _new_controller(self, name: str) -> Controller:
+        try:
+            kind = pkgutil.resolve_name(_CONTROLLERS[name][1])
+        except ImportError as error:
+            raise ValueError(f"{error}: install it with pip install 'rigmon[{name}]'") from None
+        controller: Controller = kind(self.read, self.scenarios)
+        return controller
+
+    def _note_port(self, name: str, url: str, port: int) -> None:
+        host = f"[{self._host}]" if ":" in self._host else self._host
+        self.ports[name], self.urls[name] = port, url.format(f"{host}:{port}")
+
     async def _open_links(self) -> None:
         firmware = self.read, self.faults, MAPS[self.register_map]
 
@@ -161,12 +188,15 @@ class Simulator:
         for name, (url, responder) in kinds.items():
             if (port := self.ports.get(name, self._wanted_ports.get(name))) is not None:
                 self._links[name] = server = await TcpPort.open(self._host, port, responder)
-                self.ports[name] = server.port
-                host = f"[{self._host}]" if ":" in self._host else self._host
-                self.urls[name] = url.format(f"{host}:{server.port}")
+                self._note_port(name, url, server.port)
             elif (path := self._wanted_ptys.get(name)) is not None:
                 self._links[name] = pty = Pty(Path(path), responder())
                 self.urls[name] = url.format(quote(str(pty.link)))
+        for name, controller in self._controllers.items():
+            relay = Relay(controller, self.faults, self._first_unit)
+            await relay.open(self._host, self.ports.get(name) or self._wanted_ports[name] or 0)
+            self._links[name] = relay
+            self._note_port(name, _CONTROLLERS[name][0], relay.port)
 
     def _close_links(self) -> None:
         while self._links:
@@ -183,10 +213,14 @@ class Simulator:
                 await self._open_links()
             if any(fault.kind == "half-open" and fault not in before for fault in present):
                 for link in self._links.values():
-                    if isinstance(link, TcpPort):
+                    if not isinstance(link, Pty):
                         link.go_half_open()
             before = present
-            streams = [link for name, link in self._links.items() if name.startswith("stream")]
+            streams = [
+                link
+                for name, link in self._links.items()
+                if name.startswith("stream") and not isinstance(link, Relay)
+            ]
             if streams and (sample := self.read(self._first_unit)):
                 for link in streams if (frame := self.indicator.stream(sample)) else ():
                     link.send(frame)

@@ -12,28 +12,42 @@ _PLC_SIGNALS = {
     "hoist_hours": 'holding = 4, type = "uint32", scale = 0.01, unit = "h"',
 }
 
+_CONTROLLER_SIGNALS = {
+    "opcua": {
+        "hook_load": 'node = "ns=2;s=Crane{unit}.Load", unit = "kg"',
+        "hoist_running": 'node = "ns=2;s=Crane{unit}.Running"',
+        "wheel_speed": 'node = "ns=2;s=Crane{unit}.WheelSpeed", unit = "rpm"',
+        "hoist_hours": 'node = "ns=2;s=Crane{unit}.Hours", unit = "h"',
+    },
+    "s7": {
+        "hook_load": 'address = "DB{unit}.DBD0", type = "float32", unit = "kg"',
+        "hoist_running": 'address = "DB{unit}.DBX4.0"',
+        "wheel_speed": 'address = "DB{unit}.DBD6", type = "float32", unit = "rpm"',
+        "hoist_hours": 'address = "DB{unit}.DBD10", type = "uint32", scale = 0.01, unit = "h"',
+    },
+}
+
 
 def site_file(simulator: Simulator) -> str:
-    """Read every unit over the first Modbus link, and the first unit's load from a stream if any.
+    """Read every unit over the first link, and the first unit's load from a stream if any.
 
     A stream or a weight transmitter has no running signal, so alone it gives no crane.
     """
     urls = simulator.urls
-    plc_url = urls.get("tcp") or urls.get("rtu") or urls.get("rtu_tcp")
+    link = next((name for name in ("tcp", "rtu", "rtu_tcp", "opcua", "s7") if name in urls), "")
+    plc_url, is_modbus = urls.get(link), link not in _CONTROLLER_SIGNALS
     stream_url = urls.get("stream") or urls.get("stream_tcp")
     devices, cranes, signals = [], [], {}
     for index, (unit, plan) in enumerate(simulator.scenarios.items() if plc_url else ()):
         suffix = f"_{unit}" if index else ""
-        devices.append(
-            f"[devices.plc{suffix}]\nurl = {json.dumps(plc_url)}\n"
-            f'device_id = {unit}\npoll = "50 ms"'
-        )
-        if simulator.register_map != "plc":
+        keys = f"device_id = {unit}\n" * is_modbus + 'poll = "50 ms"'
+        devices.append(f"[devices.plc{suffix}]\nurl = {json.dumps(plc_url)}\n{keys}")
+        if is_modbus and simulator.register_map != "plc":
             devices[-1] += f'\nprofile = "{simulator.register_map}"'
             signals[f"hook_load{suffix}"] = f'device = "plc{suffix}", field = "gross", unit = "kg"'
             continue
-        for name, place in _PLC_SIGNALS.items():
-            signals[name + suffix] = f'device = "plc{suffix}", {place}'
+        for name, place in _CONTROLLER_SIGNALS.get(link, _PLC_SIGNALS).items():
+            signals[name + suffix] = f'device = "plc{suffix}", {place.format(unit=unit)}'
         cranes.append(_crane_tables(f"bay{unit}", plan.crane, suffix))
     if stream_url:
         keys = simulator.indicator.site_keys

@@ -88,6 +88,19 @@ class _Connection(asyncio.Protocol):
             self.transport.write(frame)
 
 
+async def listen(host: str, port: int, protocol: Callable[[], asyncio.Protocol]) -> asyncio.Server:
+    loop = asyncio.get_running_loop()
+    try:
+        # One address only: with port 0, each address of a name would get a different port.
+        address = str((await loop.getaddrinfo(host, port))[0][4][0])
+        return await loop.create_server(protocol, address, port)
+    except OSError as error:
+        raise OSError(
+            f"cannot listen on {host}:{port} ({error.strerror}): "
+            "give an address of this computer and a free port, or port 0"
+        ) from error
+
+
 class TcpPort:
     """A listening port, with a responder of its own for each connection."""
 
@@ -98,20 +111,8 @@ class TcpPort:
 
     @classmethod
     async def open(cls, host: str, port: int, responder: Callable[[], Responder]) -> "TcpPort":
-        loop = asyncio.get_running_loop()
         peers: set[_Connection] = set()
-        try:
-            # One address only: with port 0, each address of a name would get a different port.
-            address = str((await loop.getaddrinfo(host, port))[0][4][0])
-            server = await loop.create_server(
-                lambda: _Connection(responder(), peers), address, port
-            )
-        except OSError as error:
-            raise OSError(
-                f"cannot listen on {host}:{port} ({error.strerror}): "
-                "give an address of this computer and a free port, or port 0"
-            ) from error
-        return cls(server, peers)
+        return cls(await listen(host, port, lambda: _Connection(responder(), peers)), peers)
 
     def send(self, frame: bytes) -> None:
         for peer in tuple(self._peers):

@@ -27,7 +27,7 @@ def probe(
     find: Annotated[
         float | None,
         typer.Option(
-            metavar="NUMBER", help="Say which registers hold this, as a display shows it."
+            metavar="NUMBER", help="Say which registers or nodes hold this, as a display shows it."
         ),
     ] = None,
     device_id: Annotated[
@@ -45,16 +45,12 @@ def probe(
     from rigmon.cli.running import run_until_stopped
     from rigmon.commissioning.probe import Probe, from_file, from_url
     from rigmon.commissioning.registers import parse_span
-    from rigmon.commissioning.watching import Survey
+    from rigmon.commissioning.views.base import Survey
 
     written = {"holding": holding, "input": input}
     spans = {table: parse_span(table, text) for table, text in written.items() if text is not None}
-    if find is not None:
-        if not math.isfinite(find) or find == 0:
-            raise InputError(
-                "--find needs a figure that stands out: hang a load, and give its weight"
-            )
-        spans = spans or dict.fromkeys(written, range(32))
+    if find is not None and (not math.isfinite(find) or find == 0):
+        raise InputError("--find needs a figure that stands out: hang a load, and give its weight")
     options = {"device_id": device_id, "format": "mt-sics" if sics else None}
     keys = {key: value for key, value in options.items() if value is not None}
     if keys and "://" not in target:

@@ -10,9 +10,11 @@ from typing import Any
 
 from rigmon.commissioning.listening import Listening
 from rigmon.commissioning.salvage import Salvage, salvage
-from rigmon.commissioning.watching import Survey, Watching
+from rigmon.commissioning.views.base import Survey
+from rigmon.commissioning.watching import Watching
 from rigmon.errors import InputError
 from rigmon.site.inputs.devices import parse_address
+from rigmon.site.inputs.protocols import STREAM
 from rigmon.site.loading import read_toml
 from rigmon.site.parsing.section import nearest
 from rigmon.sources.wire import place
@@ -25,9 +27,9 @@ def from_url(url: str, keys: dict[str, Any]) -> Salvage:
     try:
         address = parse_address(url)
     except ValueError as error:
-        raise InputError(f"{url}: {error}") from None
+        raise InputError(f"{'the URL' if '@' in url else url}: {error}") from None
     found = salvage({"site": "probe", "devices": {"probed": {"url": url, **keys}}}, Path(url))
-    if found.mistakes and (keys or address.is_modbus):
+    if found.mistakes and (keys or address.protocol is not STREAM):
         raise InputError(found.mistakes.replace(str(Path(url)), url).replace("devices.probed.", ""))
     return found._replace(mistakes="")
 
@@ -67,12 +69,15 @@ class Probe:
         }
         known = [name for name in addresses if name not in self._listenings]
         self._watching = Watching(found, path, known, survey)
+        if survey.find is not None and not any(e.can_find for e in self._watching.views.values()):
+            raise InputError("--find looks in Modbus registers and OPC UA nodes: leave it out")
 
     @contextlib.asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(link.run()) for link in self._watching.links]
             tasks += [group.create_task(each.run()) for each in self._listenings.values()]
+            tasks += [group.create_task(each.run()) for each in self._watching.views.values()]
             yield
             for task in tasks:
                 task.cancel()

@@ -4,13 +4,12 @@ import itertools
 import math
 import re
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rigmon.errors import InputError
-from rigmon.site.inputs.registers import ORDERS
+from rigmon.site.inputs.registers import ORDERS, TYPES, registers_of
 
 MOST_REGISTERS = 64
-_CODES = {"int32": ">i", "uint32": ">I", "float32": ">f"}
 _NEAR = 0.02
 # A manual's first register of a table, and how many it can number.
 _NUMBERINGS = (
@@ -49,26 +48,27 @@ def hint(table: str, address: int) -> str:
     return f"Addresses count from 0: a manual's 40001 is holding 0, its 30001 input 0. Try {tries}."
 
 
-def in_each_order(first: int, second: int, type_name: str) -> dict[str, float]:
-    """An order names the bytes as they arrive, with A the highest."""
-    wire = struct.pack(">HH", first, second)
-    return {
-        order: struct.unpack(_CODES[type_name], bytes(wire[order.index(at)] for at in "ABCD"))[0]
-        for order in ORDERS
-    }
+def in_each_order(words: Sequence[int], type_name: str) -> dict[str, float]:
+    """An order names the bytes as they arrive, with A the highest. BCD with no digit is NaN."""
+    found = {}
+    for order in ORDERS if words[1:] else ORDERS[:1]:
+        highest_first = words[::-1] if order in ("CDAB", "DCBA") else words
+        layout = f"{'<' if order in ('BADC', 'DCBA') else '>'}{len(words)}H"
+        data = struct.pack(layout, *highest_first)
+        if type_name.startswith("bcd"):
+            found[order] = int(data.hex()) if data.hex().isdecimal() else math.nan
+        else:
+            (found[order],) = struct.unpack(f">{TYPES[type_name]}", data)
+    return found
 
 
 def readings(words: Words, address: int) -> dict[str, dict[str, float]]:
-    """By type and order. The wide types need the next register too."""
-    if math.isnan(words[address]):
-        return {}
-    word, following = int(words[address]), words.get(address + 1, math.nan)
-    found: dict[str, dict[str, float]] = {
-        "uint16": {"ABCD": word},
-        "int16": {"ABCD": word - 65536 if word > 32767 else word},
-    }
-    if not math.isnan(following):
-        found |= {name: in_each_order(word, int(following), name) for name in _CODES}
+    """By type and order. The wide types need the next registers too."""
+    found = {}
+    for name in TYPES:
+        own = [words.get(address + at, math.nan) for at in range(registers_of(name))]
+        if not math.isnan(sum(own)):
+            found[name] = in_each_order(list(map(int, own)), name)
     return found
 
 
@@ -100,17 +100,27 @@ def table_lines(table: str, words: Words) -> Iterator[str]:
         yield " ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=False))
 
 
-def matches(table: str, words: Words, shown: float) -> Iterator[str]:
-    """A signal's keys for each reading that is within 2 % of what a display shows."""
+def scales_that_fit(raw: float, shown: float, scales: Iterable[float]) -> list[float]:
+    """Those that bring a raw value within 2 % of what a display shows."""
+    return [scale for scale in scales if abs(raw * scale - shown) <= _NEAR * abs(shown)]
+
+
+def matches(table: str, words: Words, shown: float) -> list[str]:
+    """A signal's keys for each reading that fits what a display shows.
+
+    BCD and 64-bit integers often fit by chance, so they are given only if nothing else fits.
+    """
+    usual: list[tuple[str, float]] = []
+    rare: list[tuple[str, float]] = []
     for address in words:
         for name, orders in (found := readings(words, address)).items():
             for order, raw in orders.items():
                 if name.startswith("u") and raw == found[name[1:]][order]:
                     continue  # The signed type has it, and also works for a load below zero.
-                scales = (1, 1000, 0.001) if name == "float32" else (1, 0.1, 0.01, 0.001, 10)
-                for scale in scales:
-                    if abs(raw * scale - shown) <= _NEAR * abs(shown):
-                        keys = f'{table} = {address}, type = "{name}"'
-                        if name.endswith("32"):
-                            keys += f', order = "{order}"'
-                        yield keys if scale == 1 else f"{keys}, scale = {scale:g}"
+                keys = f'{table} = {address}, type = "{name}"'
+                keys += f', order = "{order}"' if len(orders) > 1 else ""
+                scales = (1, 1000, 0.001) if "float" in name else (1, 0.1, 0.01, 0.001, 10)
+                is_rare = name.startswith("bcd") or name.endswith("int64")
+                fits = [(keys, scale) for scale in scales_that_fit(raw, shown, scales)]
+                (rare if is_rare else usual).extend(fits)
+    return [keys if scale == 1 else f"{keys}, scale = {scale:g}" for keys, scale in usual or rare]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rigmon.errors import InputError
 from rigmon.site.inputs.devices import Address, parse_address
+from rigmon.site.inputs.protocols import STREAM
 from rigmon.site.loading import validate
 from rigmon.site.model import Site
 
@@ -34,7 +35,7 @@ def salvage(written: dict[str, Any], path: Path) -> Salvage:
     for name, table in devices.items() if isinstance(devices, dict) else ():
         with contextlib.suppress(ValueError, AttributeError):
             address = parse_address(table.get("url"))
-            if name not in site.devices and not address.is_modbus:
+            if name not in site.devices and address.protocol is STREAM:
                 streams[name] = address
     return Salvage(document, site, mistakes, streams)
 

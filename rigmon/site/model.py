@@ -86,7 +86,7 @@ class Site(Section):
             f"devices.{name}.poll is {device.poll}, so lifts with a short set-down between them "
             "may be counted as one: poll the load at least once a second"
             for name in filter(None, names)
-            if (device := self.devices[name]).url.is_modbus and device.poll > _SLOWEST_LOAD_POLL_S
+            if (device := self.devices[name]).is_polled and device.poll > _SLOWEST_LOAD_POLL_S
         ]
 
     @property

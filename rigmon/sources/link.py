@@ -1,6 +1,8 @@
 """What every live link has in common."""
 
 import logging
+import time
+from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,6 +13,8 @@ log = logging.getLogger(__name__)
 
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 5.0
+# A link is unsteady while it has had this many setbacks within this time.
+_SETBACKS, _WITHIN_S = 5, 10.0
 
 
 @dataclass(slots=True)
@@ -23,6 +27,7 @@ class DeviceHealth:
     reconnects: int = 0
     stray_frames: int = 0
     last_error: str | None = None
+    unsteady: str | None = None  # why it keeps failing, though it gives values in between
 
 
 class Link(Protocol):
@@ -49,6 +54,8 @@ class Reporter:
         self._signals = tuple(signals)
         self._deliver = deliver
         self._down = False
+        self._logged: set[str] = set()
+        self._setbacks_s: deque[float] = deque(maxlen=_SETBACKS)
 
     def answered(self, values: Mapping[str, float]) -> None:
         health = self.health
@@ -57,14 +64,33 @@ class Reporter:
             log.info("device %s is answering%s", self.device, " again" if self._down else "")
             if self._down and health.reads > 1:
                 health.reconnects += 1
+                self.setback(str(health.last_error))
             health.up, self._down = True, False
+        if health.unsteady and time.monotonic() - self._setbacks_s[-1] > _WITHIN_S:
+            health.unsteady = None
         self._deliver(values)
+
+    def setback(self, cause: str) -> None:
+        """Note a fault that was overcome at once. Many of them make the link unsteady."""
+        self._setbacks_s.append(now_s := time.monotonic())
+        if len(self._setbacks_s) == _SETBACKS and now_s - self._setbacks_s[0] <= _WITHIN_S:
+            if not self.health.unsteady:
+                log.warning("device %s is unsteady: %s", self.device, cause)
+            self.health.unsteady = cause
 
     def faulted(self, cause: str) -> Unknown:
         """Count a fault that need not mean that the device is gone."""
         self.health.failures += 1
         self.health.last_error = cause
         return Unknown(f"device {self.device}: {cause}")
+
+    def refused(self, cause: str) -> Unknown:
+        """As `faulted`, for a read that will be refused at each poll. It is logged once."""
+        unknown = self.faulted(cause)
+        if cause not in self._logged:
+            self._logged.add(cause)
+            log.warning("%s", unknown.reason)
+        return unknown
 
     def lost(self, cause: str) -> None:
         unknown = self.faulted(cause)

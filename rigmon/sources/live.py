@@ -3,20 +3,20 @@
 import math
 import os
 import time
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
 from rigmon.errors import InputError
 from rigmon.readings import Deliver
-from rigmon.site.inputs.devices import Device
+from rigmon.site.inputs.devices import Address, Device
 from rigmon.site.inputs.signals import Signal
 from rigmon.site.model import Site
 from rigmon.sources.derived import Derived, derivations
+from rigmon.sources.extras import load
 from rigmon.sources.link import DeviceHealth, Link
 from rigmon.sources.modbus.link import ModbusLink
 from rigmon.sources.pulses import PulseSpeed
-from rigmon.sources.streams.link import StreamLink
 from rigmon.sources.wire import place
 
 __all__ = ["DeviceHealth", "Link", "build_links"]
@@ -37,8 +37,9 @@ def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Li
         if device_name := site.signals[name].device:
             wanted.setdefault(device_name, {})[name] = site.signals[name]
     lines: dict[Hashable, dict[str, Device]] = {}
+    shared = {each.url for each in site.devices.values() if each.share_connection}
     for name in wanted:
-        lines.setdefault(_line(name, site.devices[name]), {})[name] = site.devices[name]
+        lines.setdefault(_line(name, site.devices[name], shared), {})[name] = site.devices[name]
     links: list[Link] = []
     for devices in lines.values():
         (first_name, first), *others = devices.items()
@@ -48,22 +49,26 @@ def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Li
                     f"devices.{name}.url: shares {place(first.url)} with devices.{first_name}, "
                     "but not its protocol and line settings: make them the same, or use two ports"
                 )
-        kind = ModbusLink if first.url.is_modbus else StreamLink
+        kind = load(first.url.protocol.link, first.url.protocol, first_name)
         own_steps = [step for step, sources in steps if not sources.isdisjoint(devices)]
         to = partial(_derive, own_steps, deliver) if own_steps else deliver
         links.append(kind(first.url, devices, wanted, to))
-    _stagger([link for link in links if isinstance(link, ModbusLink)])
+    _coordinate([link for link in links if isinstance(link, ModbusLink)])
     return links
 
 
-def _stagger(links: list[ModbusLink]) -> None:
+def _coordinate(links: list[ModbusLink]) -> None:
     """Spread the polls over the period, so that an alarm never waits behind hundreds of replies.
 
     Links poll in small groups, which needs fewer wake-ups than one by one.
     """
     groups = math.ceil(len(links) / POLLED_TOGETHER)
+    by_place: dict[str, list[str]] = {}
+    for link in links:
+        by_place.setdefault(link.name, []).extend(link.health)
     for number, link in enumerate(links):
         link.phase, link.pacer = number % groups / groups, links[0].pacer
+        link.rivals = [name for name in by_place[link.name][:9] if name not in link.health]
 
 
 def _steps(site: Site, signals: list[str]) -> list[tuple[_Step, set[str | None]]]:
@@ -87,9 +92,9 @@ def _derive(steps: list[_Step], deliver: Deliver, readings: Mapping[str, float])
     deliver(values)
 
 
-def _line(name: str, device: Device) -> Hashable:
+def _line(name: str, device: Device, shared: Container[Address]) -> Hashable:
     url = device.url
-    if url.scheme == "modbus-tcp":
+    if url.scheme in url.protocol.own_socket and url not in shared:
         return ("own socket", name)
     return os.path.realpath(url.path) if url.path else (url.host, url.port)
 
@@ -106,7 +111,7 @@ def stale_after_s(site: Site, signals: Iterable[str] | None = None) -> dict[str,
     if unwired := [f"signals.{name}" for name, device in devices.items() if not device]:
         raise InputError(
             f"{', '.join(unwired)}: no device is named, so it can be replayed but not read live: "
-            "add device, with a register or a field"
+            "add device, with what to read from it"
         )
     limits_s = {name: site.devices[str(device)].stale_after_s for name, device in devices.items()}
     return {name: min(limits_s[cell] for cell in cells) for name, cells in parts.items()}

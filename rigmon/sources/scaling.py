@@ -37,12 +37,14 @@ def sentinels(signal: Signal) -> frozenset[float]:
     """
     found: set[float] = set(signal.sentinels)
     if not (signal.pulses or signal.bit):
-        found.update(_NO_VALUE.get(signal.type, ()))
+        # A node's type is the server's choice.
+        for type_name in _NO_VALUE if signal.node else [signal.type]:
+            found.update(_NO_VALUE.get(type_name, ()))
     for raw in signal.sentinels:
         if bounds := signal.raw_range:
             # 0x8000 and -32768 are the same bits.
             found.add((raw - bounds[0]) % (bounds[1] - bounds[0] + 1) + bounds[0])
-        elif signal.type == "float32":
+        elif signal.type == "float32" or signal.node:
             with suppress(OverflowError):
                 found.add(struct.unpack(">f", struct.pack(">f", raw))[0])
     return frozenset(found)

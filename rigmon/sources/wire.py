@@ -46,11 +46,11 @@ async def open_wire(address: Address, on_data: OnData, on_lost: OnLost) -> Wire:
                 lambda: _Socket(on_data, on_lost), address.host, address.port
             )
     except (OSError, ValueError) as error:
-        raise WireError(f"cannot open {place(address)}: {_error_message(error)}") from None
+        raise WireError(f"cannot open {place(address)}: {error_message(error)}") from None
     return wire
 
 
-def _error_message(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number == errno.EAGAIN:
         return "another program or link is using it"
@@ -74,7 +74,7 @@ class _Socket(asyncio.Protocol):
         if not self._closed:
             self._closed = True
             self._on_lost(
-                f"the connection was {f'lost: {_error_message(exc)}' if exc else 'closed'}"
+                f"the connection was {f'lost: {error_message(exc)}' if exc else 'closed'}"
             )
 
     def write(self, data: bytes) -> None:

@@ -14,7 +14,7 @@ from rigmon.errors import InputError
     ],
 )
 def test_a_float_reads_right_in_its_own_order_alone(order, words):
-    found = in_each_order(*words, "float32")
+    found = in_each_order(words, "float32")
     assert [each for each, value in found.items() if value == 12500] == [order]
 
 

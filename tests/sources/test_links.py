@@ -33,7 +33,9 @@ def pty_pair(tmp_path):
             socat.terminate()
 
 
-@pytest.mark.parametrize("scheme", ["modbus-tcp", "modbus-rtu-tcp", "modbus-rtu"])
+@pytest.mark.parametrize(
+    "scheme", ["modbus-tcp", "modbus-rtu-tcp", "modbus-rtu", "modbus-ascii-tcp", "modbus-ascii"]
+)
 async def test_four_tables_from_pymodbus(scheme, request):
     tables = (
         [SimData(0, values=[False, True] * 8, datatype=DataType.BITS)],
@@ -42,11 +44,17 @@ async def test_four_tables_from_pymodbus(scheme, request):
         [SimData(0, values=-70000, datatype=DataType.INT32)],
     )
     unit = SimDevice(id=3, simdata=tables)
-    if scheme == "modbus-rtu":
+    framer = {"tcp": FramerType.SOCKET, "rtu": FramerType.RTU, "ascii": FramerType.ASCII}[
+        scheme.split("-")[1]
+    ]
+    if not scheme.endswith("tcp"):
         theirs, ours = request.getfixturevalue("pty_pair")
-        server, url = ModbusSerialServer(unit, port=str(theirs)), f"{scheme}://{ours}"
+        server, url = (
+            ModbusSerialServer(unit, port=str(theirs), framer=framer),
+            f"{scheme}://{ours}",
+        )
     else:
-        port, framer = free_port(), FramerType.RTU if "rtu" in scheme else FramerType.SOCKET
+        port = free_port()
         server = ModbusTcpServer(unit, address=("127.0.0.1", port), framer=framer)
         url = f"{scheme}://127.0.0.1:{port}"
     signals = {

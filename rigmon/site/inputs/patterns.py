@@ -35,6 +35,13 @@ def compile_pattern(written: object) -> re.Pattern[bytes]:
     return re.compile(expression.encode())
 
 
+def outer_texts(pattern: re.Pattern[bytes]) -> tuple[bytes, bytes]:
+    """The fixed text before a compiled pattern's first field, and after its last."""
+    tokens = re.findall(rb"\\.|.", pattern.pattern, re.DOTALL)
+    before, after = tokens[: tokens.index(b"(")], tokens[len(tokens) - tokens[::-1].index(b")") :]
+    return b"".join(each[-1:] for each in before), b"".join(each[-1:] for each in after)
+
+
 def _field(field: str, following: str, touches_next: bool) -> str:
     if "|" in field:
         words = sorted(field.split("|"), key=len, reverse=True)

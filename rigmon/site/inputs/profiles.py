@@ -11,9 +11,9 @@ from pydantic import Field
 
 from rigmon.errors import InputError
 from rigmon.site.inputs.devices import ModbusOptions
+from rigmon.site.inputs.protocols import MODBUS, written_protocol
 from rigmon.site.inputs.registers import TABLES
 from rigmon.site.inputs.signals import DERIVED_KEYS, Signal
-from rigmon.site.inputs.streams import written_url
 from rigmon.site.parsing.fields import Id
 from rigmon.site.parsing.section import Mistake, entries, nearest
 
@@ -84,7 +84,7 @@ def with_profiles(
     fields: dict[str, dict[str, Table] | None] = {}
     devices, signals, invalid = {}, {}, set()
     for name, device in entries(document, "devices").items():
-        if "profile" in device and not written_url(device).startswith("serial"):
+        if "profile" in device and written_protocol(device) in (MODBUS, None):
             try:
                 profile = dict(read(profile_path(device["profile"], folder)))
             except InputError as error:

@@ -1,15 +1,18 @@
-"""Where a value lies in a Modbus device, and how it is written there."""
+"""Where a value lies in a device, and how it is written there."""
 
 import struct
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
+from rigmon.site.inputs.opcua import check_node
+from rigmon.site.inputs.s7 import MemoryAddress, parse_memory_address
 from rigmon.site.parsing.fields import OneOrMore, choice
 from rigmon.site.parsing.section import Mistake, Section
 
 TABLES = ("holding", "input", "coil", "discrete")
+PLACE_KEYS = (*TABLES, "node", "address")
 BIT_TABLES = ("coil", "discrete")
 # Each type's code in `struct`.
 TYPES = {
@@ -61,25 +64,18 @@ class Status(Section):
             yield "", "names a bit twice: give each bit one meaning"
 
 
-class Decimals(Section):
-    """The register that holds a value's number of decimal places."""
-
-    holding: WireAddress | None = None
-    input: WireAddress | None = None
-
-    @classmethod
-    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        if ("holding" in table) == ("input" in table):
-            yield "", "needs one of holding and input, as in { holding = 7 }"
-
-
 class Place(Section):
-    """The address, type and byte order of a value in a Modbus device."""
+    """The address, type and byte order of a value in a device."""
 
     holding: WireAddress | None = None
     input: WireAddress | None = None
     coil: WireAddress | None = None
     discrete: WireAddress | None = None
+    node: Annotated[str, PlainValidator(check_node)] | None = None
+    memory: Annotated[
+        Annotated[MemoryAddress, PlainValidator(parse_memory_address)] | None,
+        Field(alias="address"),
+    ] = None
     bit: Annotated[list[Annotated[int, Field(ge=0, le=63)]], OneOrMore, Field(max_length=64)] = []
     type: Annotated[str, choice(*TYPES, also={"float": "float32", "double": "float64"})] = "uint16"
     order: Annotated[str, choice(*ORDERS)] = "ABCD"
@@ -99,6 +95,19 @@ class Place(Section):
         return self.address, self.address + registers_of(self.type)
 
     @property
+    def place_key(self) -> str | None:
+        """The key that says where it lies."""
+        return "node" if self.node else "address" if self.memory else self.table
+
+    @property
+    def size_bytes(self) -> int:
+        return 1 if self.memory and self.memory.size_bytes == 1 else 2 * registers_of(self.type)
+
+    @property
+    def is_one_bit(self) -> bool:
+        return self.table in BIT_TABLES or bool(self.memory and self.memory.width == "X")
+
+    @property
     def is_float(self) -> bool:
         return self.type.startswith("float")
 
@@ -112,7 +121,9 @@ class Place(Section):
     @classmethod
     def suits_other_source(cls, key: str, table: Mapping[str, Any]) -> bool:
         """Whether a register's key has a meaning in this table, which names no register."""
-        return False
+        return ("node" in table and key in ("bit", "decimals")) or (
+            "address" in table and key in ("bit", "type", "decimals")
+        )
 
     def value_mistakes(self) -> Iterator[Mistake]:
         count = registers_of(self.type)
@@ -123,5 +134,29 @@ class Place(Section):
             yield "bit", "names no bit: write one, or several as in [0, 1]"
         elif self.bit and self.type.startswith(("float", "bcd")):
             yield "bit", f"cannot be taken from a {self.type}: remove type"
-        elif self.bit and self.table and max(self.bit) >= 16 * count:
-            yield "bit", f"a {self.type} has bits 0 to {16 * count - 1}: check bit and type"
+        elif self.bit and self.is_one_bit:
+            yield "bit", "is already in the address: remove it"
+        elif self.bit and (self.table or self.memory) and max(self.bit) >= 8 * self.size_bytes:
+            yield "bit", f"this value has bits 0 to {8 * self.size_bytes - 1}: check bit and type"
+        if self.memory:
+            yield from self._width_mistakes(self.memory)
+
+    def _width_mistakes(self, memory: MemoryAddress) -> Iterator[Mistake]:
+        is_stated = "type" in self.model_fields_set
+        if memory.size_bytes == 1:
+            if is_stated:
+                yield "type", f"is for words and double words, and {memory} is smaller: remove it"
+        elif memory.width == "D" and not is_stated:
+            yield "type", 'is missing: write "float32" for a REAL, or "int32" for a DINT'
+        elif (memory.width == "W") != (self.size_bytes == 2):
+            yield "type", f"a {self.type} does not fit {memory}: W is 16 bits, and D is 32 or 64"
+
+
+class SidePlace(Place):
+    """A value that is read beside a device's signals."""
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        yield from super().key_mistakes(table)
+        if len(table.keys() & set(PLACE_KEYS)) != 1:
+            yield "", f"needs one of {', '.join(PLACE_KEYS)}, as in {{ holding = 20 }}"

@@ -6,16 +6,18 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, field_validator
 
+from rigmon.site.inputs.protocols import MODBUS, Protocol, written_protocol
 from rigmon.site.inputs.registers import (
     MAX_REGISTERS,
+    PLACE_KEYS,
     TABLES,
-    Decimals,
     Place,
+    SidePlace,
     Status,
     registers_of,
 )
 from rigmon.site.inputs.sensors import KINDS, Calibration, DeadEnd, Loop, Point, Pulses
-from rigmon.site.inputs.streams import FIELDS, written_url
+from rigmon.site.inputs.streams import FIELDS
 from rigmon.site.parsing import quantities as q
 from rigmon.site.parsing.fields import (
     Context,
@@ -91,7 +93,7 @@ class Signal(Place):
     on_values: Codes = []
     invert: bool = False
     status: Status | None = None
-    decimals: Decimals | None = None
+    decimals: SidePlace | None = None
     sentinels: Annotated[list[float], OneOrMore, Field(max_length=64)] = []
     calibration: Calibration | None = None
     loop: Loop | None = None
@@ -113,19 +115,25 @@ class Signal(Place):
     @classmethod
     def _suits_device(cls, field: object, info: ValidationInfo) -> object:
         name = info.data.get("device")
-        if _url_of(name, info).startswith("modbus"):
-            raise ValueError(
-                f"does not suit the device {name!r}: use a register, or give the device a profile"
-            )
+        if (protocol := _protocol_of(name, info)) and "field" not in protocol.place_keys:
+            more = ", or give the device a profile" if protocol is MODBUS else ""
+            raise ValueError(f"does not suit the device {name!r}: use {protocol.example}{more}")
         return field
 
     @field_validator("device")
     @classmethod
-    def _has_registers(cls, name: object, info: ValidationInfo) -> object:
-        table = next((each for each in TABLES if info.data.get(each) is not None), None)
-        if table and _url_of(name, info).startswith("serial"):
-            raise ValueError(f'{name!r} sends a stream, and has no {table}: use field = "gross"')
+    def _has_place(cls, name: object, info: ValidationInfo) -> object:
+        given = info.data | {"address": info.data.get("memory")}
+        key = next((each for each in PLACE_KEYS if given.get(each) is not None), None)
+        if key and (protocol := _protocol_of(name, info)) and key not in protocol.place_keys:
+            does = "sends a stream" if "field" in protocol.place_keys else f"speaks {protocol.name}"
+            raise ValueError(f"{name!r} {does}, and has no {key}: use {protocol.example}")
         return name
+
+    @classmethod
+    def at(cls, place: Place) -> "Signal":
+        """A plain number at this place."""
+        return cls.model_construct(**{key: getattr(place, key) for key in Place.model_fields})
 
     @property
     def span(self) -> tuple[int, int]:
@@ -167,7 +175,7 @@ class Signal(Place):
     def is_bare_number(self) -> bool:
         """No key says what its number means, so as a switch it must be 0 or 1."""
         says = self.own_unit or self.bit or self.on_values or self.any or self.on_above is not None
-        return not says and self.line == (1, 0) and self.table not in ("coil", "discrete")
+        return not says and self.line == (1, 0) and not self.is_one_bit
 
     @property
     def kind(self) -> Kind | None:
@@ -204,32 +212,35 @@ class Signal(Place):
         """What one count of an integer register is worth; None where there are no counts."""
         if self.sum and self._part_kinds == {q.DURATION}:
             return abs(self.scale) * min(abs(part.line[0]) for part in self._parts)
+        if self.node and self.kind is q.DURATION and abs(self.line[0]) <= 60:
+            return abs(self.line[0])  # A node's type is not known, but minutes are mostly whole.
         return abs(self.line[0]) if self.raw_range and not self.decimals else None
 
     @property
     def raw_range(self) -> tuple[int, int] | None:
         """The least and the most that its integer register holds."""
-        if self.is_float or (self.holding is None and self.input is None):
+        if self.is_float or self.is_one_bit or not (self.table or self.memory):
             return None
         if self.type.startswith("bcd"):
             return 0, 10_000 ** registers_of(self.type) - 1
-        size = 65_536 ** registers_of(self.type)
+        size = 256**self.size_bytes
         return (0, size - 1) if self.type.startswith("u") else (-size // 2, size // 2 - 1)
 
     @classmethod
     def suits_other_source(cls, key: str, table: Mapping[str, Any]) -> bool:
-        return key == "bit" and "column" in table and not table.keys() & {*TABLES, "field", "sum"}
+        is_in_log = "column" in table and not table.keys() & {*TABLES, "field", "sum"}
+        return (key == "bit" and is_in_log) or super().suits_other_source(key, table)
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
         yield from super().key_mistakes(table)
-        places = [key for key in (*TABLES, "field", *DERIVED_KEYS) if key in table]
+        places = [key for key in (*PLACE_KEYS, "field", *DERIVED_KEYS) if key in table]
         if len(places) > 1:
             yield "", f"has {' and '.join(places)}: keep one"
         elif places and "device" not in table and places[0] not in DERIVED_KEYS:
             yield "device", f"is missing: name the device that has this {places[0]}"
         elif "device" in table and not places:
-            yield "", f"does not say what to read: add one of {', '.join(TABLES)} or field"
+            yield "", f"does not say what to read: add one of {', '.join(PLACE_KEYS)} or field"
         elif not places and "column" not in table:
             for key in (key for key in (*_SENSOR_KEYS, "on_values", "invert") if key in table):
                 yield key, "works on raw readings: add the column, or the device, that has them"
@@ -266,6 +277,8 @@ class Signal(Place):
         yield from self._switch_mistakes()
         if self.pulses and self.is_float:
             yield "type", "cannot count pulses for ever: use an integer counter"
+        if self.decimals and self.decimals.place_key not in self._sibling_keys:
+            yield "decimals", f"must be in the same device: write it with {self.place_key}"
         if self.status:
             yield from self._status_mistakes(self.status)
         if self.loop:
@@ -276,6 +289,10 @@ class Signal(Place):
                 if raw % 1 or not -size // 2 <= raw < size:
                     yield "sentinels", f"{raw:g} is no {self.type}: write the raw value, unscaled"
 
+    @property
+    def _sibling_keys(self) -> tuple[str | None, ...]:
+        return ("holding", "input") if self.table else (self.place_key,)
+
     def _switch_mistakes(self) -> Iterator[Mistake]:
         if "any" in self.model_fields_set and not 1 <= len(set(self.any)) == len(self.any):
             yield "any", "must name one or more switches, each once"
@@ -284,7 +301,7 @@ class Signal(Place):
         codes = [each for each in self.on_values if isinstance(each, int)]
         if "on_values" in self.model_fields_set and not self.on_values:
             yield "on_values", "is empty: list the codes at which it is on, as in [1, 2]"
-        elif self.on_values and self.table and not codes:
+        elif self.on_values and (self.table or self.memory) and not codes:
             yield "on_values", "has only words, and a register holds numbers: write them as [1, 2]"
         elif bounds := self.raw_range:
             for code in (code for code in codes if not bounds[0] <= code <= bounds[1]):
@@ -309,7 +326,6 @@ class Signal(Place):
             yield "loop.raw", f"{loop.raw[1]:g} is more than a {self.type} holds: check type"
 
 
-def _url_of(device_name: object, info: ValidationInfo) -> str:
+def _protocol_of(device_name: object, info: ValidationInfo) -> Protocol | None:
     devices = isinstance(info.context, Context) and info.context.document.get("devices")
-    device = devices.get(device_name) if isinstance(devices, dict) else None
-    return written_url(device) if isinstance(device, dict) else ""
+    return written_protocol(devices.get(device_name)) if isinstance(devices, dict) else None

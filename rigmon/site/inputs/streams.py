@@ -31,6 +31,8 @@ _ONLY_FOR = {
     "checksum": ("toledo-continuous",),
     "pattern": ("pattern",),
     "over_range": ("pattern",),
+    "reversed": ("pattern",),
+    "request": tuple(name for name in FORMATS if name != "mt-sics"),
 }
 _ADDRESSED = ("dini-argeo", "lci-90i")
 _WHY_NEEDED = {
@@ -39,11 +41,6 @@ _WHY_NEEDED = {
     "pattern": 'describe the line, as in pattern = "ST,GS,{gross:8}{unit}"',
 }
 _OTHER_NAMES = {"rice-lake": "condec"}
-
-
-def written_url(device: Mapping[str, Any]) -> str:
-    """Enough to tell a device's protocol before its table is checked."""
-    return str(device.get("url")).strip().lower()
 
 
 def format_named(written: object) -> str | None:
@@ -57,6 +54,14 @@ def _check_mark(text: str) -> str:
     return text
 
 
+def _read_request(written: object) -> bytes:
+    if not isinstance(written, str) or not 0 < len(written) <= 200 or max(written) > "\xff":
+        raise ValueError(r'must be 1 to 200 bytes in double quotes, as "Q\r\n" or "\u0005"')
+    if re.search(r"\\[rn]", written):
+        raise ValueError(r'has a backslash where CR or LF is meant: use double quotes, as "Q\r\n"')
+    return written.encode("latin-1")
+
+
 class StreamOptions(Section):
     """The keys of a device that say how to read its text frames."""
 
@@ -66,21 +71,16 @@ class StreamOptions(Section):
     checksum: bool = True
     pattern: Annotated[re.Pattern[bytes], PlainValidator(compile_pattern)] | None = None
     over_range: Annotated[list[Annotated[str, AfterValidator(_check_mark)]], OneOrMore] = []
+    reversed: bool | None = None
+    request: Annotated[bytes, PlainValidator(_read_request)] | None = None
 
-    @classmethod
-    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        url = written_url(table)
-        if url.startswith("modbus"):
-            for key in ("format", *_ONLY_FOR):
-                if key in table:
-                    yield key, "is for serial streams, not for Modbus: remove it"
-            if "unit" in table:
-                yield "unit", "is for serial streams: use device_id here, or a signal's unit"
-        elif "format" in table:
-            yield from _format_mistakes(table)
-        elif url.startswith("serial"):
-            name = "pattern" if "pattern" in table else FORMATS[0]
-            yield "format", f'is missing: add it, as in format = "{name}"; rigmon probe can tell it'
+
+def stream_mistakes(table: Mapping[str, Any]) -> Iterator[Mistake]:
+    if "format" in table:
+        yield from _format_mistakes(table)
+    else:
+        name = "pattern" if "pattern" in table else FORMATS[0]
+        yield "format", f'is missing: add it, as in format = "{name}"; rigmon probe can tell it'
 
 
 def _format_mistakes(table: Mapping[str, Any]) -> Iterator[Mistake]:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, PlainValidator
 
+from rigmon.site.outputs.secrets import password_mistakes
 from rigmon.site.parsing.fields import FilePath, OneOrMore, Text
 from rigmon.site.parsing.section import Mistake, Section
 
@@ -63,12 +64,7 @@ class Mqtt(Section):
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        if "password" in table:
-            yield "password", "must not be in this file: use password_env or password_file"
-        if "password_env" in table and "password_file" in table:
-            yield "", "has password_env and password_file: keep one"
-        if table.keys() & {"password_env", "password_file"} and "username" not in table:
-            yield "username", "is missing: a password needs one"
+        yield from password_mistakes(table)
         if "key_file" in table and "cert_file" not in table:
             yield "cert_file", "is missing: a key needs its certificate"
 

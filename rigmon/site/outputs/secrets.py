@@ -1,9 +1,22 @@
 """Secrets come from the environment or from a file, never from the site file."""
 
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from rigmon.errors import InputError
+from rigmon.site.parsing.section import Mistake
+
+
+def password_mistakes(table: Mapping[str, Any]) -> Iterator[Mistake]:
+    """For a table that may have a username and a password."""
+    if "password" in table:
+        yield "password", "must not be in this file: use password_env or password_file"
+    if "password_env" in table and "password_file" in table:
+        yield "", "has password_env and password_file: keep one"
+    if table.keys() & {"password_env", "password_file"} and "username" not in table:
+        yield "username", "is missing: a password needs one"
 
 
 def read_secret(key: str, env: str | None, file: Path | None) -> str | None:

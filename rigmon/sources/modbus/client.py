@@ -1,12 +1,13 @@
 """One Modbus request at a time on one wire, which is opened when needed."""
 
 import asyncio
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from time import monotonic
 
 from rigmon.site.inputs.devices import Address
-from rigmon.sources.modbus.framing import FramingError, Reply, RtuFraming, TcpFraming
+from rigmon.sources.modbus.framing import AsciiFraming, FramingError, Reply, RtuFraming, TcpFraming
 from rigmon.sources.modbus.late_replies import LateReplies
 from rigmon.sources.modbus.plan import Request
 from rigmon.sources.wire import Wire, WireError, open_wire
@@ -15,6 +16,10 @@ _FRAME_OVERHEAD_BYTES = 13  # A request, and a reply without its data.
 # Modbus over Serial Line 1.02, 2.5.1.1: the silence between frames.
 _GAP_CHARACTERS, _LEAST_GAP_S = 3.5, 0.00175
 _LOST_AFTER_TIMEOUTS = 10
+# A new connection gets this many tries, as some gateways ignore what comes too soon.
+_WARM_UP_TRIES = 4
+# A request that is lost this soon after a reply may have come too soon for its unit.
+_SOON_S = 0.05
 
 # A reply, a WireError or a NoReplyError.
 Outcome = Reply | Exception
@@ -27,35 +32,80 @@ class NoReplyError(Exception):
 class Client:
     """Sends Modbus requests over one socket or serial port, and waits for each reply."""
 
-    def __init__(self, address: Address) -> None:
-        self._address = address
-        self.is_rtu = address.scheme != "modbus-tcp"
-        self.framing = RtuFraming() if self.is_rtu else TcpFraming()
+    def __init__(self, address: Address, pause_s: float = 0.0) -> None:
+        self._address, self._pause_s = address, pause_s
+        is_ascii, self._has_ids = "ascii" in address.scheme, address.scheme == "modbus-tcp"
+        self.framing = (
+            TcpFraming() if self._has_ids else AsciiFraming() if is_ascii else RtuFraming()
+        )
+        self.may_send_at_once = self._has_ids and not pause_s
+        self.on_reopened: Callable[[], None] = lambda: None  # after the other end closed it
         self._character_s = self._gap_s = 0.0
         if address.path:
             bits = max(11, 9 + (address.parity != "N") + address.stopbits)
             self._character_s = bits / address.baud
             self._gap_s = max(_GAP_CHARACTERS * self._character_s, _LEAST_GAP_S)
+            self._character_s *= 2 if is_ascii else 1  # ASCII sends each byte as two characters.
         self._wire: Wire | None = None
         self._waiting: Callable[[Outcome], None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._timer_s = self._deadline_s = self._quiet_until_s = 0.0
         self._unit, self._has_received = 0, False
+        self._opened_s = self._replied_s = self._sent_s = -math.inf
+        self._timeouts = 0  # on this connection
+        self._was_dropped = False
+        self._may_ignore_first = not address.path  # until a connection's first request is answered
         self._late_replies: defaultdict[int, LateReplies] = defaultdict(LateReplies)
+
+    @property
+    def has_answered(self) -> bool:
+        """Whether any reply has come since the wire was last opened."""
+        return self._replied_s >= self._opened_s > -math.inf
 
     async def ask(self, unit: int, request: Request, timeout_s: float) -> Reply:
         """Raises WireError or NoReplyError."""
-        exchange = self._exchange_rtu if self.is_rtu else self._exchange
+        exchange = self._exchange_after_pause if self._has_ids else self._exchange_rtu
         if self._wire:
             try:
                 return await exchange(unit, request, timeout_s)
             except WireError:
-                pass  # Gateways often close idle sockets.
+                self._was_dropped = True  # Gateways often close idle sockets.
+        was_dropped = await self._open()
+        try:
+            reply = await exchange(unit, request, timeout_s)
+        except NoReplyError:
+            if not self._may_ignore_first:
+                raise
+            reply = await exchange(unit, request, timeout_s)
+        else:
+            self._may_ignore_first = False
+        if was_dropped:
+            self.on_reopened()
+        return reply
+
+    async def _open(self) -> bool:
+        """Says whether the other end had closed the wire before this one."""
+        was_dropped, self._was_dropped = self._was_dropped and self.has_answered, False
         self._loop = asyncio.get_running_loop()
         self.framing.reset()
+        self._opened_s, self._timeouts = math.inf, 0
         self._wire = await open_wire(self._address, self._on_data, self._on_lost)
-        self._quiet_until_s = max(self._quiet_until_s, monotonic() + self._gap_s)
-        return await exchange(unit, request, timeout_s)
+        self._opened_s = monotonic()
+        self._quiet_until_s = max(self._quiet_until_s, self._opened_s + self._gap_s)
+        return was_dropped
+
+    def drop_if_dead(self) -> None:
+        """Close a silent socket, which may be half-open. A new one gets time to wake."""
+        if not self._address.path and (self.has_answered or self._timeouts >= _WARM_UP_TRIES):
+            self.close()
+
+    async def _pause(self) -> None:
+        if (left_s := max(self._opened_s, self._replied_s) + self._pause_s - monotonic()) > 0:
+            await asyncio.sleep(left_s + 0.001)  # uvloop can wake up to a millisecond early.
+
+    async def _exchange_after_pause(self, unit: int, request: Request, timeout_s: float) -> Reply:
+        await self._pause()
+        return await self._exchange(unit, request, timeout_s)
 
     async def _exchange_rtu(self, unit: int, request: Request, timeout_s: float) -> Reply:
         late_replies = self._late_replies[unit]
@@ -66,6 +116,7 @@ class Client:
     async def _send_when_quiet(
         self, unit: int, request: Request, timeout_s: float, late_replies: LateReplies
     ) -> Reply:
+        await self._pause()
         timeout_s += self._character_s * (_FRAME_OVERHEAD_BYTES + request.reply_bytes)
         give_up_s = max(self._quiet_until_s, monotonic()) + timeout_s
         while (quiet_s := self._quiet_until_s - monotonic()) > 0:
@@ -108,7 +159,8 @@ class Client:
         if not self._wire:
             raise WireError("the connection was closed")
         self._waiting, self._unit, self._has_received = on_outcome, unit, False
-        self._deadline_s = monotonic() + timeout_s
+        self._sent_s = monotonic()
+        self._deadline_s = self._sent_s + timeout_s
         # One timer serves many requests: it looks at the deadline of whichever is waiting then.
         if not self._timer or self._timer_s > self._deadline_s:
             self._set_timer(timeout_s)
@@ -126,19 +178,26 @@ class Client:
             return
         if (left_s := self._deadline_s - monotonic()) > 0:
             self._set_timer(left_s)
-        elif self._has_received:
+            return
+        self._timeouts += 1
+        self.framing.missed()
+        self._finish(NoReplyError(self._why_no_reply()))
+
+    def _why_no_reply(self) -> str:
+        if self._has_received:
             why = self.framing.trouble or "check the protocol and the line settings"
-            self._finish(NoReplyError(f"no valid reply from unit {self._unit}: {why}"))
-        else:
-            self._finish(NoReplyError(f"no reply from unit {self._unit}"))
+            return f"no valid reply from unit {self._unit}: {why}"
+        cause = f"no reply from unit {self._unit}"
+        if self._sent_s - self._replied_s < self._pause_s + _SOON_S:
+            fix = "lengthen pause" if self._pause_s else 'set pause = "50 ms"'
+            return f"{cause}, asked just after a reply: if it needs time between requests, {fix}"
+        return cause
 
     def _on_data(self, data: bytes) -> None:
         if self._gap_s:
             self._quiet_until_s = max(self._quiet_until_s, monotonic() + self._gap_s)
         if not self._waiting:
-            if not self.is_rtu:
-                # Dropping part of a frame would lose the frames' boundaries.
-                self.close()
+            self.framing.skip(data)
             return
         self._has_received = True
         try:
@@ -148,10 +207,11 @@ class Client:
             self._finish(WireError(str(error)))
         else:
             if reply is not None:
+                self._replied_s = monotonic()
                 self._finish(reply)
 
     def _on_lost(self, cause: str) -> None:
-        self._wire = None
+        self._wire, self._was_dropped = None, True
         self._finish(WireError(cause))
 
     def _finish(self, outcome: Outcome) -> None:

@@ -4,7 +4,9 @@ pymodbus builds requests. Replies are matched here, since a reply must fit its r
 function and length before it is accepted.
 """
 
-from pymodbus.framer import FramerRTU, FramerSocket
+import re
+
+from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
 from rigmon.sources.modbus.plan import Request
@@ -14,9 +16,13 @@ Reply = bytes | int
 
 _SOCKET = FramerSocket(DecodePDU(False))
 _RTU = FramerRTU(DecodePDU(False))
+_ECHO = "only the request's own echo came back"
+_ASCII = FramerAscii(DecodePDU(False))
+_ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,256})\r?\n")
 # Modbus Application Protocol 1.1b3, 4.1.
 LONGEST_TCP_FRAME = 260
 LONGEST_RTU_FRAME = 256
+LONGEST_ASCII_FRAME = 513  # Modbus over Serial Line 1.02, 2.5.2.1.
 
 
 class FramingError(Exception):
@@ -32,35 +38,88 @@ def _mismatch_message(request: Request, function: int, size: int) -> str:
     )
 
 
-class TcpFraming:
-    """Builds Modbus TCP requests, and finds each reply by its transaction id."""
+class Framing:
+    """Builds requests, and finds their replies."""
 
     def __init__(self) -> None:
         self._buffer = b""
-        self._transaction = 0
         self.strays = 0  # whole frames that answered something else
         self.trouble = ""  # what came in place of the latest request's reply
 
     def reset(self) -> None:
+        """For a new connection."""
         self._buffer = b""
+
+    def missed(self) -> None:
+        """The latest request was given up, and its reply may still come."""
+
+    def skip(self, data: bytes) -> None:
+        """Take bytes that came while no request was open."""
+
+
+class TcpFraming(Framing):
+    """Finds each reply by its transaction id, and skips a gateway's own bytes between frames.
+
+    Some devices answer with id 0. That is accepted while it cannot be another read's late reply.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._transaction = 0
+        self._echoes_ids = self._is_idle = False
+        self._missed: set[tuple[int, bytes, bytes]] = set()  # unit, shape and request
+
+    def reset(self) -> None:
+        super().reset()
+        self._echoes_ids = False
+        self._missed.clear()
 
     def request(self, unit: int, request: Request) -> bytes:
         self._transaction = self._transaction % 0xFFFF + 1
         self._unit, self._request, self.trouble = unit, request, ""
         return _SOCKET.encode(request.pdu, unit, self._transaction)
 
+    def missed(self) -> None:
+        self._missed.add((self._unit, self._request.shape, self._request.pdu))
+
+    def skip(self, data: bytes) -> None:
+        self._is_idle = True
+        self.feed(data)
+        self._is_idle = False
+
+    def _skip_to_header(self) -> None:
+        self.trouble = "its reply is not Modbus TCP: try modbus-rtu-tcp://"
+        if not self._is_idle and self._buffer.startswith(self._transaction.to_bytes(2) + b"\0\0"):
+            raise FramingError("its reply states a length that no Modbus TCP frame has")
+        ids = re.escape(self._transaction.to_bytes(2))
+        found = re.compile(rb"(?:%b|\0\0)\0\0\0[\x02-\xfe]" % ids).search(self._buffer, 1)
+        self._buffer = self._buffer[found.start() if found else -5 :]
+
+    def _takes_id_zero(self) -> bool:
+        if self._echoes_ids:
+            return False
+        alike = self._unit, self._request.shape
+        if any(each[:2] == alike and each[2] != self._request.pdu for each in self._missed):
+            raise FramingError(
+                "it answers with transaction 0, and missed a request: raise timeout, or set pause"
+            )
+        return True
+
     def feed(self, data: bytes) -> Reply | None:
         self._buffer += data
         while len(frame := self._buffer) >= 6:
             end = 6 + (frame[4] << 8 | frame[5])
             if frame[2] or frame[3] or not 8 <= end <= LONGEST_TCP_FRAME:
-                raise FramingError("its reply is not Modbus TCP: try modbus-rtu-tcp://")
+                self._skip_to_header()
+                continue
             if end == 8 and frame[7:8] >= b"\x80":
                 end = 9  # Some devices state an exception's length one short. pymodbus allows it.
             if len(frame) < end:
                 break
             self._buffer = frame[end:]
-            if frame[0] << 8 | frame[1] != self._transaction:
+            if (transaction := frame[0] << 8 | frame[1]) == self._transaction and not self._is_idle:
+                self._echoes_ids = True
+            elif transaction or self._is_idle or not self._takes_id_zero():
                 self.strays += 1
                 self.trouble = "only replies to other requests came"
                 continue
@@ -82,23 +141,56 @@ def _has_valid_crc(frame: bytes) -> bool:
     return FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:]))
 
 
-class RtuFraming:
+class _SerialFraming(Framing):
+    """A reply on a serial line has no id. It shows only its unit, its function and its length."""
+
+    def _begin(self, unit: int, request: Request) -> None:
+        self._buffer, self._request, self.trouble = b"", request, ""
+        self._answer = bytes([unit]) + request.shape
+
+    def _take(self, body: bytes) -> Reply | None:
+        """`body` is a good frame without its checksum."""
+        unit, request = self._answer[0], self._request
+        if body.startswith(self._answer) and len(body) == 3 + request.reply_bytes:
+            return body[3:]
+        if body[0] == unit and body[1] == request.function | 0x80:
+            return body[2]
+        self.strays += 1
+        if body[0] == unit:
+            self.trouble = _mismatch_message(request, body[1], len(body) - 3)
+        else:
+            self.trouble = f"unit {body[0]} answered in its place: check device_id"
+        return None
+
+
+class AsciiFraming(_SerialFraming):
+    """Builds Modbus ASCII requests and finds their replies."""
+
+    def request(self, unit: int, request: Request) -> bytes:
+        self._begin(unit, request)
+        self._sent = _ASCII.encode(request.pdu, unit, 0)
+        return self._sent
+
+    def feed(self, data: bytes) -> Reply | None:
+        buffer, end = (self._buffer + data)[-2 * LONGEST_ASCII_FRAME :], 0
+        for found in _ASCII_FRAME.finditer(buffer):
+            frame, end = bytes.fromhex(found[1].decode()), found.end()
+            if found[0] == self._sent:
+                self.trouble = self.trouble or _ECHO
+            elif sum(frame) % 256 == 0 and (reply := self._take(frame[:-1])) is not None:
+                return reply
+        self._buffer = buffer[end:]
+        return None
+
+
+class RtuFraming(_SerialFraming):
     """Builds RTU requests and finds their replies, skipping noise, echoes and other units' frames.
 
     Adapters and sockets do not keep the silence between frames, so frames are found by their CRC.
     """
 
-    def __init__(self) -> None:
-        self._buffer = b""
-        self.strays = 0
-        self.trouble = ""
-
-    def reset(self) -> None:
-        self._buffer = b""
-
     def request(self, unit: int, request: Request) -> bytes:
-        self._buffer, self._request, self.trouble = b"", request, ""
-        self._answer = bytes([unit]) + request.shape
+        self._begin(unit, request)
         self._sent = _RTU.encode(request.pdu, unit, 0)
         return self._sent
 
@@ -106,11 +198,13 @@ class RtuFraming:
         # Only the newest bytes are searched, so a flood of data cannot delay the other links.
         buffer, sent = (self._buffer + data)[-2 * LONGEST_RTU_FRAME :], self._sent
         at, keep_from = 0, len(buffer)
+        if _ASCII_FRAME.search(buffer):
+            self.trouble = "it speaks Modbus ASCII: use modbus-ascii:// or modbus-ascii-tcp://"
         while at < len(buffer):
             rest = buffer[at : at + LONGEST_RTU_FRAME]
             if rest.startswith(sent):
                 # An echo can have a reply's shape, and its CRC is good.
-                self.trouble = self.trouble or "only the request's own echo came back"
+                self.trouble = self.trouble or _ECHO
                 at, keep_from = at + len(sent), len(buffer)
                 continue
             size = _reply_size(rest)
@@ -119,24 +213,11 @@ class RtuFraming:
                 if rest.startswith(self._answer):
                     break  # The data of a reply that is still arriving can look like a frame.
             elif size and _has_valid_crc(frame := rest[:size]):
-                if (reply := self._take(frame)) is not None:
+                if (reply := self._take(frame[:-2])) is not None:
                     return reply
                 at, keep_from = at + size - 1, len(buffer)
             at += 1
         self._buffer = buffer[keep_from:]
-        return None
-
-    def _take(self, frame: bytes) -> Reply | None:
-        unit, request = self._sent[0], self._request
-        if frame.startswith(self._answer):
-            return frame[3:-2]
-        if frame[0] == unit and frame[1] == request.function | 0x80:
-            return frame[2]
-        self.strays += 1
-        if frame[0] == unit:
-            self.trouble = _mismatch_message(request, frame[1], frame[2])
-        else:
-            self.trouble = f"unit {frame[0]} answered in its place: check device_id"
         return None
 
 

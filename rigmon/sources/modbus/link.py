@@ -1,7 +1,6 @@
 """Polls the units on one Modbus wire, each at its own pace."""
 
 import asyncio
-import logging
 from collections.abc import Mapping
 from operator import attrgetter
 
@@ -16,8 +15,6 @@ from rigmon.sources.modbus.steady import SteadyPolls
 from rigmon.sources.modbus.unit import Unit
 from rigmon.sources.pacer import Pacer
 from rigmon.sources.wire import WireError, place
-
-log = logging.getLogger(__name__)
 
 _DUE = attrgetter("due")
 
@@ -39,8 +36,9 @@ class ModbusLink:
         self.name = place(address)
         self.phase = 0.0  # how far into each period it polls, from 0 to 1
         self.pacer = Pacer()
-        self._is_socket = not address.path
-        self._client = Client(address)
+        self.rivals: list[str] = []  # devices that open other sockets to the same address
+        self._client = Client(address, max(float(each.pause) for each in devices.values()))
+        self._client.on_reopened = self._reopened
         self._units = [Unit(name, each, signals[name], deliver) for name, each in devices.items()]
         self.health: Mapping[str, DeviceHealth] = {
             unit.reporter.device: unit.reporter.health for unit in self._units
@@ -66,7 +64,7 @@ class ModbusLink:
             self._client.close()
 
     async def _next_poll(self, unit: Unit, now: float) -> dict[str, float]:
-        has_own_socket = not self._client.is_rtu and len(self._units) == 1
+        has_own_socket = self._client.may_send_at_once and len(self._units) == 1
         if has_own_socket and unit.reporter.health.up and not unit.misses:
             polls = SteadyPolls(self._client, unit, self.pacer)
             outcome, reads, values = await polls.until_failure()
@@ -99,23 +97,36 @@ class ModbusLink:
             unit.reads = [*unit.reads[:at], *halves, *unit.reads[at + 1 :]]
             await self._poll(unit, halves, values)
             return
-        unknown = unit.reporter.faulted(refusal(unit.id, read, code))
+        unknown = unit.reporter.refused(refusal(unit.id, read, code))
         values.update(dict.fromkeys(read.signals, unknown))
-        if (read, code) not in unit.logged_refusals:
-            unit.logged_refusals.add((read, code))
-            log.warning("%s", unknown.reason)
+
+    def _with_sharing_hint(self, cause: str) -> str:
+        if not self.rivals:
+            return cause
+        others = ", ".join(self.rivals[:3])
+        fix = f"set share_connection = true on this device and on {others}"
+        return f"{cause}; if {self.name} takes only one connection, {fix}"
+
+    def _reopened(self) -> None:
+        cause = "the other end keeps closing the connection"
+        if not self.rivals:
+            cause += ": look for another client that takes its place"
+        for unit in self._units:
+            unit.reporter.setback(self._with_sharing_hint(cause))
 
     def _wire_failed(self, cause: str, now: float) -> None:
+        cause = self._with_sharing_hint(cause)
         for unit in self._units:
             unit.misses += 1
             unit.due = now + backoff_s(unit.misses)
             unit.reporter.lost(cause)
 
     def _unit_missed(self, unit: Unit, error: NoReplyError, now: float) -> None:
-        cause = str(error)
+        cause = str(error) if self._client.has_answered else self._with_sharing_hint(str(error))
         unit.misses += 1
         if unit.misses == 1 and unit.reporter.health.up:
             unit.reporter.faulted(cause)
+            unit.reporter.setback(cause)
             is_busy = isinstance(error, _RetryLaterError)
             unit.due = now + (min(unit.poll_s, FIRST_RETRY_S) if is_busy else 0.0)
         else:
@@ -129,5 +140,5 @@ class ModbusLink:
             # Units that answer get their turn between any two that do not.
             each.due = max(each.due, now)
         all_are_silent = len(silent) == len(self._units) and not isinstance(error, _RetryLaterError)
-        if self._is_socket and all_are_silent:
-            self._client.close()  # The connection may be half-open.
+        if all_are_silent:
+            self._client.drop_if_dead()

@@ -3,7 +3,9 @@
 The pieces are the same however the bytes arrive.
 """
 
+import itertools
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 LONGEST_LINE = 256
@@ -47,6 +49,43 @@ class Lines:
             at += LONGEST_LINE
             self._overran = True
         return line[at:]
+
+
+class MarkedLines(Lines):
+    """Also frames with no line end, which all start with one text or all end with one.
+
+    It cuts at that text only once two frames in a row have fitted that way, since an ordinary
+    line may hold the text more than once.
+    """
+
+    def __init__(self, start: bytes, end: bytes, fits: Callable[[bytes], bool]) -> None:
+        super().__init__()
+        self._mark, self._fits = start or end, fits
+        self._starts = bool(start)
+        last = self._mark[-1]
+        self._after_mark = re.compile(rb"(?<=[\x%02x\x%02x])" % (last, last | 0x80))
+        self.is_unended = False
+
+    def feed(self, data: bytes) -> list[Piece]:
+        pieces = []
+        for part in self._after_mark.split(data):
+            pieces += super().feed(part)
+            if part and (text := self._rest.translate(SEVEN_BITS)).endswith(self._mark):
+                pieces += self._cut(text)
+        return pieces
+
+    def _cut(self, text: bytes) -> list[Piece]:
+        marks = re.finditer(re.escape(self._mark), text)
+        cuts = [0, *(mark.start() if self._starts else mark.end() for mark in marks)]
+        spans = [slice(a, b) for a, b in itertools.pairwise(cuts) if a < b]
+        if not self.is_unended:
+            spans = spans[-2:]
+            if len(spans) < 2 or not all(self._fits(text[span]) for span in spans):
+                return []
+        self.is_unended, self._overran = True, False
+        pieces = [Piece(self._rest[span], True) for span in spans]
+        self._rest = self._rest[cuts[-1] :]
+        return pieces
 
 
 class Shapes:

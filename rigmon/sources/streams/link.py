@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import re
 from collections.abc import Callable, Mapping
 
 from rigmon.readings import OVER_RANGE, Deliver, Unknown
@@ -10,8 +11,10 @@ from rigmon.site.inputs.signals import Signal
 from rigmon.sources.link import DeviceHealth, Reporter, backoff_s
 from rigmon.sources.scaling import from_kg
 from rigmon.sources.streams.formats import new_parser
-from rigmon.sources.streams.weights import Damaged
+from rigmon.sources.streams.weights import NO_LINE_END, Damaged
 from rigmon.sources.wire import Wire, WireError, open_wire, place
+
+_QUOTED_BYTES = 32
 
 
 class _Listener:
@@ -54,13 +57,18 @@ class StreamLink:
         deliver: Deliver,
     ) -> None:
         self.name = place(address)
-        self.on_raw_data: Callable[[bytes], None] | None = None  # gets all that arrives
+        self.on_raw_data: list[Callable[[bytes], None]] = []  # each gets all that arrives
         self._address = address
         self._silence_s = max(device.stale_after_s for device in devices.values())
         self._listeners = [
             _Listener(name, device, signals[name], deliver) for name, device in devices.items()
         ]
         self._failures = 0
+        self._pause_s = max(float(device.pause) for device in devices.values())
+        # Indicators that share a line may each have a request of their own.
+        asked = [each for each in self._listeners if each.parser.questions]
+        self._askers = list({each.parser.questions: each for each in asked}.values())
+        self._heard = b""  # the last bytes since a frame
         self.health: Mapping[str, DeviceHealth] = {
             each.reporter.device: each.reporter.health for each in self._listeners
         }
@@ -80,13 +88,15 @@ class StreamLink:
             listener.reset()  # Never join half a frame from before the loss to half from after.
 
     def _on_data(self, data: bytes) -> None:
-        if self.on_raw_data:
-            self.on_raw_data(data)
+        for show in self.on_raw_data:
+            show(data)
+        self._heard = (self._heard + data)[-_QUOTED_BYTES:]
         for listener in self._listeners:
             for frame in listener.parser.feed(data):
                 self._answered.set()
                 if frame.gross_kg is not None:
                     self._last_frame_at, self._failures = asyncio.get_running_loop().time(), 0
+                    self._heard = b""
                     listener.on_weight(frame.gross_kg)
 
     async def _listen(self) -> None:
@@ -112,23 +122,36 @@ class StreamLink:
             if (left_s := self._last_frame_at + self._silence_s - clock()) > 0:
                 await asyncio.wait([lost], timeout=left_s)
                 continue
-            self._lose(f"no frame for {self._silence_s:g} s")
+            self._lose(f"no frame for {self._silence_s:g} s{self._silence_hint()}")
+            self._heard = b""
             if not self._address.path:
                 # The socket may be half-open. It did open, so try again soon.
                 self._failures = 0
                 return
             self._last_frame_at = clock()
 
+    def _silence_hint(self) -> str:
+        if self._heard and not re.search(rb"[\r\n\x02\x03]", self._heard):
+            return f", though bytes arrive: {NO_LINE_END.reason}"
+        if self._heard:
+            return ""
+        if self._askers:
+            return ": it does not answer when it is asked"
+        return r': if it must be asked, add its command, as in request = "Q\r\n"'
+
     async def _poll(self, wire: Wire, lost: asyncio.Future[str]) -> None:
-        clock, first = asyncio.get_running_loop().time, self._listeners[0]
-        while first.parser.questions:
-            due = clock() + first.device.poll
-            for question in first.parser.questions:
-                if lost.done():
-                    return
-                self._answered.clear()
-                wire.write(question)
-                with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(first.device.timeout):
-                        await self._answered.wait()
+        clock = asyncio.get_running_loop().time
+        while self._askers:
+            due = clock() + min(each.device.poll for each in self._askers)
+            for asker in self._askers:
+                for question in asker.parser.questions:
+                    if self._pause_s:
+                        await asyncio.sleep(self._pause_s)
+                    if lost.done():
+                        return
+                    self._answered.clear()
+                    wire.write(question)
+                    with contextlib.suppress(TimeoutError):
+                        async with asyncio.timeout(asker.device.timeout):
+                            await self._answered.wait()
             await asyncio.sleep(due - clock())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from rigmon.readings import Unknown
 from rigmon.site.inputs.devices import Device
-from rigmon.sources.streams.framing import SEVEN_BITS, Lines, Shapes, parity_holds
-from rigmon.sources.streams.weights import UNREADABLE, Damaged
+from rigmon.sources.streams.framing import LONGEST_LINE, SEVEN_BITS, Lines, Shapes, parity_holds
+from rigmon.sources.streams.weights import NO_LINE_END, UNREADABLE, Damaged
 
 _SEVERAL = Unknown("several indicators send on this line: choose one with device_id")
 _NO_ADDRESS = Damaged("its frames carry no address: switch that on, or remove device_id")
@@ -28,6 +28,8 @@ class Parser(ABC):
 
     def __init__(self, device: Device) -> None:
         self.device = device
+        if device.request:
+            self.questions = (device.request,)
         self.splitter: Lines | Shapes = Lines()
         self.expected_length = 0
         self._last_length = 0
@@ -48,6 +50,8 @@ class Parser(ABC):
         frames = []
         for raw, whole in self.splitter.feed(data):
             gross_kg = self._weigh(raw) if whole and parity_holds(raw) else UNREADABLE
+            if not whole and len(raw) == LONGEST_LINE:
+                gross_kg = NO_LINE_END
             if self._first and isinstance(gross_kg, Damaged):
                 gross_kg = None  # The stream was joined in mid-frame.
             self._first = False

@@ -4,7 +4,8 @@ import re
 
 from rigmon.readings import OVER_RANGE, Unknown
 from rigmon.site.inputs.devices import Device
-from rigmon.sources.streams.framing import LONGEST_LINE
+from rigmon.site.inputs.patterns import outer_texts
+from rigmon.sources.streams.framing import LONGEST_LINE, MarkedLines
 from rigmon.sources.streams.parser import Parser
 from rigmon.sources.streams.weights import NET_ALONE, UNREADABLE, Damaged, in_kg, number
 
@@ -12,6 +13,11 @@ _NET_WORD = re.compile(rb"\bNE?T\b", re.IGNORECASE)
 _OUT_OF_RANGE_WORD = re.compile(rb"\b[OU]L\b")
 _COMMA_AND_THREE = re.compile(rb",\d{3}\Z")
 _THOUSANDS = Unknown("its comma may mark thousands: if it marks decimals, add decimals = 3")
+_MANY_DECIMALS = re.compile(rb"[.,]\d{4}")
+_REVERSED = Unknown(
+    "its weight has over three decimals: if the lowest digit comes first, add reversed = true, "
+    "and otherwise reversed = false"
+)
 _SKIPPED_RANGE = Unknown("its line says OL or UL: if that is an overload, add over_range")
 
 
@@ -26,6 +32,14 @@ class LinePattern(Parser):
         # The end of a line can fit a pattern too, so even the first line counts only when a second
         # one of the same length follows.
         self.expected_length = LONGEST_LINE + 1
+        # A space may also pad a number, so it cannot mark where a frame starts or ends.
+        start, end = (text if text.strip() else b"" for text in outer_texts(self._pattern))
+        self._marked = MarkedLines(start, end, self._fits) if start or end else None
+        self.splitter = self._marked or self.splitter
+
+    def _fits(self, frame: bytes) -> bool:
+        is_over_range = any(text in frame for text in self._over_range)
+        return is_over_range or bool(self._pattern.fullmatch(frame))
 
     def decode(self, frame: bytes) -> float:
         if any(text in frame for text in self._over_range):
@@ -47,7 +61,15 @@ class LinePattern(Parser):
         gross = next((part for part in parts if isinstance(part, Unknown)), sum(parts))
         return in_kg(gross, fields.get("unit", b""), self.device.unit)
 
+    def _may_be_reversed(self, field: bytes) -> bool:
+        """Indicators that send no line end often send the lowest digit first."""
+        return bool(self._marked and self._marked.is_unended and _MANY_DECIMALS.search(field))
+
     def _number(self, field: bytes) -> float:
+        if self.device.reversed:
+            field = field[::-1]
+        elif self.device.reversed is None and self._may_be_reversed(field):
+            return _REVERSED
         value = number(field)
         if _COMMA_AND_THREE.search(field) and self.device.decimals != 3:
             return _THOUSANDS

@@ -14,6 +14,10 @@ class Damaged(Unknown):
 
 
 UNREADABLE = Damaged("its frames are unreadable: check the format, baud, bytesize and parity")
+NO_LINE_END = Damaged(
+    "its frames are unreadable, with no line end: check the baud rate, or use a pattern that "
+    'starts with the text between frames, as in pattern = "={gross:8}"'
+)
 UNDER_RANGE = Unknown("the indicator is under its range")
 FAULT = Unknown("the indicator reports a fault: see its display")
 NET_ALONE = Unknown("it sends net weight with no tare, which hides load: set it to send gross")

@@ -34,7 +34,7 @@ _PER_SITE = (
 
 def _is_well(health: Json) -> bool:
     return (
-        all(device["up"] for device in health["devices"].values())
+        all(device["up"] and not device.get("unsteady") for device in health["devices"].values())
         and (not health["broker"] or health["broker"]["connected"])
         and not health["ledger"]["trouble"]
         and not (health["recorder"] and health["recorder"]["trouble"])

@@ -140,7 +140,6 @@ def test_only_the_true_reply_is_taken(framing, text, expected, way):
 @pytest.mark.parametrize(
     "text",
     [
-        ANSWER,
         f"00010000000b020308{DATA}",
         f"00010000000b010408{DATA}",
         f"00010000000b010306{DATA}",
@@ -153,6 +152,12 @@ def test_only_the_true_reply_is_taken(framing, text, expected, way):
 def test_a_tcp_reply_that_does_not_fit_is_refused(text, way):
     with pytest.raises(FramingError):
         replies(TcpFraming(), READ, text, way)
+
+
+def test_an_rtu_reply_on_tcp_is_skipped_and_named():
+    framing = TcpFraming()
+    assert not any(replies(framing, READ, ANSWER, "whole"))
+    assert "try modbus-rtu-tcp://" in framing.trouble
 
 
 @given(st.binary(max_size=600))

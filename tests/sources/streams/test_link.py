@@ -83,3 +83,22 @@ async def test_sics_sends_only_its_two_queries_and_asks_again_after_a_lost_reply
         await until(lambda: len(seen) >= 3)
     assert set(seen) == {5000}
     assert set(bytes(asked).split()) == {b"SI", b"TA"}
+
+
+async def test_an_indicator_that_must_be_asked_is_named_and_then_read():
+    async with answering(lambda data: [b"ST,GS,+0004000kg\r\n"] * data.count(b"\x05")) as (_, url):
+        async with reading(url, format="and-standard", stale_after="0.1 s") as (seen, _):
+            await until(lambda: seen)
+        assert "request = " in seen[0].reason
+        async with reading(url, format="and-standard", request="\x05", poll="10 ms") as (seen, _):
+            await until(lambda: len(seen) >= 3)
+    assert set(seen) == {4000}
+
+
+async def test_bytes_with_no_line_end_are_named():
+    async with (
+        answering(lambda _: []) as (port, url),
+        reading(url, format="and-standard", stale_after="0.2 s") as (seen, _),
+    ):
+        await until(lambda: port.send(b"=004000.0") or "no line end" in repr(seen))
+    assert all(isinstance(weight, Unknown) for weight in seen)

@@ -2,16 +2,8 @@
 
 import math
 
-from rigmon.site.inputs.devices import Heartbeat
-from rigmon.site.inputs.signals import Signal
-
 # It cannot clash with a signal's id, which never has a space.
 NAME = "its heartbeat"
-
-
-def as_signal(heartbeat: Heartbeat) -> Signal:
-    keys = heartbeat.model_dump(exclude={"within"})
-    return Signal.model_construct(**keys)
 
 
 class HeartbeatWatch:

@@ -21,10 +21,9 @@ class DecimalPoints:
         self._signals: list[tuple[str, str, float]] = []
         for name, signal in signals.items():
             if signal.decimals:
-                keys = signal.decimals.model_dump(exclude_none=True)
                 # It cannot clash with a signal's id, which never has a space.
-                (register,) = (f"{table} {address}" for table, address in keys.items())
-                self.registers[register] = Signal.model_construct(**keys)
+                register = f"the decimals of {name}"
+                self.registers[register] = Signal.at(signal.decimals)
                 self._signals.append((name, register, signal.line[1]))
         self._before: dict[str, float] = {}
 
@@ -36,9 +35,9 @@ class DecimalPoints:
                 continue
             if math.isnan(places):
                 values[name] = places
-            elif places > _MOST_PLACES:
+            elif places not in range(_MOST_PLACES + 1):
                 values[name] = Unknown(
-                    f"{register} holds {places:g}, which is no number of decimal places: "
+                    f"{name} is said to have {places:g} decimal places: "
                     f"check signals.{name}.decimals"
                 )
             elif places != self._before.get(register, places):
