@@ -5,7 +5,7 @@ COPY rigmon rigmon
 COPY firmware_sim firmware_sim
 # As constraints, the development pins give the tested versions and install no development tool.
 RUN python -m venv /opt/rigmon \
-    && /opt/rigmon/bin/pip install --no-cache-dir --constraint requirements-dev.txt .
+    && /opt/rigmon/bin/pip install --no-cache-dir --constraint requirements-dev.txt '.[opcua,s7]'
 
 FROM python:3.11.13-slim-bookworm
 # A new volume takes the owner of the folder on which it is first mounted.

@@ -27,7 +27,8 @@ _STEP_S = 0.1
 _OLD_S = 2.0
 _SILENT = (
     "Nothing arrives. Set the indicator to send continuously, and check the wires: "
-    "its transmit goes to our receive. One that speaks MT-SICS must be asked: add --sics."
+    "its transmit goes to our receive. One that speaks MT-SICS must be asked: add --sics. "
+    "For another that must be asked, give it a format and a request in a site file."
 )
 
 
