@@ -47,10 +47,19 @@ def guess_format(data: bytes) -> Guess | None:
     return best
 
 
+def _unended(data: bytes) -> list[str]:
+    """Frames of one length with no line end, each from the sign that stands between them."""
+    text = data.translate(SEVEN_BITS).decode()
+    if not (text.isprintable() and (mark := re.search(r"[^\w .,+-]", text))):
+        return []
+    frames = [mark[0] + each for each in text.split(mark[0])[1:-1]]
+    return frames if len(set(map(len, frames))) == 1 else []
+
+
 def text_lines(data: bytes) -> list[str]:
     """The whole lines, if the data is text at all. A wrong baud rate gives none."""
     pieces = Lines().feed(data)[1:]
-    lines = [piece.raw.translate(SEVEN_BITS).decode() for piece in pieces]
+    lines = _unended(data) or [piece.raw.translate(SEVEN_BITS).decode() for piece in pieces]
     text = [line for line in lines if line.expandtabs().isprintable()]
     return text if len(text) >= max(_FEWEST_FRAMES, 0.8 * len(lines)) else []
 

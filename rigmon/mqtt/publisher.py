@@ -17,7 +17,7 @@ from rigmon.mqtt import topics
 from rigmon.mqtt.connection import BrokerError, Connection, NoLoginError
 from rigmon.mqtt.login import read_login
 from rigmon.mqtt.reconnect import BrokerHealth, stay_connected, until_one_fails
-from rigmon.mqtt.survey import survey
+from rigmon.mqtt.survey import Findings, survey
 from rigmon.mqtt.topics import Topic
 from rigmon.mqtt.unsaved import Unsaved
 from rigmon.site.outputs.mqtt import Broker, Mqtt
@@ -56,8 +56,8 @@ class Publisher:
         self._brokers, self._login = settings.brokers, read_login(settings)
         self._site, self._outbox = site_id, outbox
         self._client_id, self._retain = settings.client_id, settings.retain
-        # For each broker that has been connected, the states that it retained at that time.
-        self._retained: dict[Broker, dict[str, Topic]] = {}
+        self._findings: dict[Broker, Findings] = {}  # No broker is surveyed twice.
+        self._took_will: set[Broker] = set()
         self._escape_dots, self._unsaved = settings.escape_dots, Unsaved()
         self._status = str(Topic(site_id, "status"))
         self._states: dict[Topic, bytes] = {}
@@ -104,24 +104,31 @@ class Publisher:
     async def _open(self, connection: Connection) -> None:
         """Look for old states before a broker's first connection, and never beside one."""
         broker = connection.broker
-        if broker in self._retained or not self._retain:
+        if not self._retain:
             await connection.open()
             return
-        client_id = self._client_id or f"rigmon_survey-{self._site}"
-        found = await survey(
-            partial(Connection, broker, self._login, client_id),
-            self._site,
-            lambda: _SURVEY_IN_ALARM_S if self._active_alarms else _SURVEY_S,
-        )
+        if not (found := self._findings.get(broker)):
+            found = await self._survey(broker)
+            if found.was_let_in:
+                self._findings[broker] = found
         try:
             await connection.open()
         except NoLoginError:
-            if found.was_let_in:  # with the same login, and no will
+            if found.was_let_in and broker not in self._took_will:  # The survey has no will.
                 raise BrokerError(
                     "the broker hangs up on a retained last will: set mqtt.retain = false"
                 ) from None
             raise
-        self._retained[broker] = found.states
+        self._findings[broker] = found
+        self._took_will.add(broker)
+
+    async def _survey(self, broker: Broker) -> Findings:
+        client_id = self._client_id or f"rigmon_survey-{self._site}"
+        return await survey(
+            partial(Connection, broker, self._login, client_id),
+            self._site,
+            lambda: _SURVEY_IN_ALARM_S if self._active_alarms else _SURVEY_S,
+        )
 
     async def _use(self, connection: Connection) -> None:
         self._connection = connection
@@ -209,8 +216,9 @@ class Publisher:
         """Clear retained states that the site no longer has."""
         await asyncio.sleep(_CLEAR_AFTER_S)
         # It is tried only once, since a broker may refuse it by hanging up.
-        found, self._retained[connection.broker] = self._retained[connection.broker], {}
-        for name, topic in found.items():
+        found = self._findings[connection.broker]
+        states, found.states = found.states, {}
+        for name, topic in states.items():
             if topic not in self._states:
                 _log.info("clearing %s, which this site no longer has", topic)
                 await connection.send(name, b"", retain=True)

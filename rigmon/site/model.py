@@ -128,7 +128,7 @@ class Site(Section):
                 yield f"signals.{name}.sum", f"{cell!r} is a sum itself: name its cells instead"
             for each in (each for each in signal.any if self.signals[each].any):
                 yield f"signals.{name}.any", f"{each!r} has any itself: name its switches instead"
-            if signal.status and signal.device:
+            if signal.status and signal.table and signal.device:
                 count = signal.span[1] - signal.span[0]
                 if count > self.devices[signal.device].max_registers:
                     fix = f"must come in one read with the value: raise max_registers to {count}"

@@ -47,7 +47,8 @@ def build_links(site: Site, signals: Iterable[str], deliver: Deliver) -> list[Li
             if _settings(other) != _settings(first):
                 raise InputError(
                     f"devices.{name}.url: shares {place(first.url)} with devices.{first_name}, "
-                    "but not its protocol and line settings: make them the same, or use two ports"
+                    "but not its protocol, line settings and request: "
+                    "make them the same, or use two ports"
                 )
         kind = load(first.url.protocol.link, first.url.protocol, first_name)
         own_steps = [step for step, sources in steps if not sources.isdisjoint(devices)]
@@ -100,7 +101,9 @@ def _line(name: str, device: Device, shared: Container[Address]) -> Hashable:
 
 
 def _settings(device: Device) -> Hashable:
-    return replace(device.url, path=""), device.format
+    # Replies to different requests can be told apart only by their address.
+    has_address = "device_id" in device.model_fields_set
+    return replace(device.url, path=""), device.format, None if has_address else device.request
 
 
 def stale_after_s(site: Site, signals: Iterable[str] | None = None) -> dict[str, float]:

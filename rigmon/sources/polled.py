@@ -8,6 +8,7 @@ from rigmon.site.inputs.signals import Signal
 from rigmon.sources.decimals import DecimalPoints
 from rigmon.sources.heartbeat import NAME, HeartbeatWatch
 from rigmon.sources.link import Reporter
+from rigmon.sources.status import StatusWords
 
 
 class PolledDevice:
@@ -19,11 +20,13 @@ class PolledDevice:
         self.poll_s, self.timeout_s = float(device.poll), float(device.timeout)
         self.reporter = Reporter(name, signals, deliver)
         self._watch = HeartbeatWatch(device.frozen_after_s) if device.heartbeat else None
-        points = DecimalPoints(signals)
-        self._points = points if points.registers else None
-        self.read_first = (
-            {**signals, NAME: Signal.at(device.heartbeat)} if device.heartbeat else signals
+        statuses, points = StatusWords(signals), DecimalPoints(signals)
+        self._steps = [statuses.apply] * bool(statuses.words) + [points.apply] * bool(
+            points.registers
         )
+        self.read_first = {**signals, **statuses.words}
+        if device.heartbeat:
+            self.read_first[NAME] = Signal.at(device.heartbeat)
         self.read_last = points.registers
         self.due = 0.0
         self.misses = 0
@@ -36,8 +39,8 @@ class PolledDevice:
     def answered(self, now: float, values: dict[str, float]) -> None:
         self.misses = 0
         self.due += self.poll_s
-        if self._points:
-            self._points.apply(values)
+        for step in self._steps:
+            step(values)
         if self._watch and (why := self._watch.trouble(now, values.pop(NAME))):
             self.reporter.lost(why)
         else:

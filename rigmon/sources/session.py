@@ -74,8 +74,10 @@ class SessionLink(ABC):
                 await asyncio.sleep(backoff_s(device.misses))
 
     async def _connect_in_time(self) -> None:
+        # While its last values still count as good, a long wait would hide that it is gone.
+        limit_s = self.settings.stale_after_s / 2 if self.device.reporter.health.up else CONNECT_S
         try:
-            async with asyncio.timeout(max(CONNECT_S, self.device.timeout_s)):
+            async with asyncio.timeout(max(limit_s, self.device.timeout_s)):
                 await self.connect()
         except TimeoutError:
             raise WireError(f"cannot open {self.name}: no answer") from None

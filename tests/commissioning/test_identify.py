@@ -70,3 +70,7 @@ def test_whatever_arrives_is_described_in_printable_text(line):
     received = Received()
     received.add((line + b"\r\n") * 5)
     assert "".join([last_frame(received.data), *received.verdict()]).isprintable()
+
+
+def test_a_pattern_is_drafted_for_frames_with_no_line_end():
+    assert draft_pattern(text_lines(b"00.0" + b"=004000.0" * 5))["pattern"] == "={gross:8}"

@@ -62,9 +62,9 @@ class RegisterView(View):
                 yield f"{table} {signal.address}: {shown}, as {signal.type} {'  '.join(each)}"
                 if (signal.bit or signal.is_bare_number) and count == 1:
                     yield f"bits set: {_bits_set(words[signal.address])}"
-            if signal.status and not math.isnan(word := words[signal.status.address]):
-                bits = _bits_set(word)
-                yield f"status {signal.status.address}: {int(word):04X}, bits set: {bits}"
+            at = signal.status.register if signal.status else None
+            if at is not None and not math.isnan(words[at]):
+                yield f"status {at}: {int(words[at]):04X}, bits set: {_bits_set(words[at])}"
 
     def lines_after(self, has_unknown: bool) -> Iterator[str]:
         for table, span in self._surveyed.items():

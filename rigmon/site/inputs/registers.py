@@ -45,14 +45,42 @@ def registers_of(type_name: str) -> int:
     return struct.calcsize(f">{TYPES[type_name]}") // 2
 
 
-class Status(Section):
-    """A value's status register. It lies in the same table, and comes in the same reply."""
+def _read_status_address(written: object) -> int | MemoryAddress:
+    if isinstance(written, str) and not written.strip().isdecimal():
+        if (memory := parse_memory_address(written)).width == "D":
+            raise ValueError("must be a bit, a byte or a word: name the word that has the bits")
+        return memory
+    if isinstance(written, int) and not isinstance(written, bool) and 0 <= written <= 65535:
+        return written
+    raise ValueError("must be a whole number from 0 to 65535, without quotes")
 
-    address: Annotated[WireAddress, Field(examples=["6"])]
+
+class Status(Section):
+    """A value's status word. On Modbus it lies in the same table, and comes in the same reply."""
+
+    address: Annotated[int | MemoryAddress, PlainValidator(_read_status_address)] | None = None
+    node: Annotated[str, PlainValidator(check_node)] | None = None
     negative: Bit | None = None
     over_range: Bits = []
     fault: Bits = []
     valid: Bits = []
+
+    @property
+    def register(self) -> int | None:
+        return self.address if isinstance(self.address, int) else None
+
+    @property
+    def place(self) -> "Place | None":
+        """Where it lies in a controller that is not read by registers."""
+        memory = self.address if isinstance(self.address, MemoryAddress) else None
+        return Place.model_construct(node=self.node, memory=memory) if self.node or memory else None
+
+    @classmethod
+    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
+        if "address" in table and "node" in table:
+            yield "", "has address and node: keep one"
+        elif "address" not in table and "node" not in table:
+            yield "address", "is missing: add it, as in address = 6, or a node for OPC UA"
 
     def value_mistakes(self) -> Iterator[Mistake]:
         bits = [*self.over_range, *self.fault, *self.valid]
@@ -62,6 +90,12 @@ class Status(Section):
             yield "", "names no bit: add negative, over_range, fault or valid"
         if len(set(bits)) < len(bits):
             yield "", "names a bit twice: give each bit one meaning"
+        if self.negative is not None and self.register is None:
+            yield "negative", "is for Modbus: remove it, and read a signed value"
+        if bits and isinstance(self.address, MemoryAddress):
+            most = {"X": 0, "B": 7}.get(self.address.width, 15)
+            if max(bits) > most:
+                yield "", f"{self.address} has no bit above {most}: check the bits"
 
 
 class Place(Section):
@@ -121,8 +155,8 @@ class Place(Section):
     @classmethod
     def suits_other_source(cls, key: str, table: Mapping[str, Any]) -> bool:
         """Whether a register's key has a meaning in this table, which names no register."""
-        return ("node" in table and key in ("bit", "decimals")) or (
-            "address" in table and key in ("bit", "type", "decimals")
+        return ("node" in table and key in ("bit", "status", "decimals")) or (
+            "address" in table and key in ("bit", "type", "status", "decimals")
         )
 
     def value_mistakes(self) -> Iterator[Mistake]:

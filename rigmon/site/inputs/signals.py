@@ -138,8 +138,8 @@ class Signal(Place):
     @property
     def span(self) -> tuple[int, int]:
         start, end = super().span
-        if self.status:
-            return min(start, self.status.address), max(end, self.status.address + 1)
+        if self.status and (register := self.status.register) is not None:
+            return min(start, register), max(end, register + 1)
         return start, end
 
     @property
@@ -308,8 +308,12 @@ class Signal(Place):
                 yield "on_values", f"a {self.type} never holds {code}: check the code and type"
 
     def _status_mistakes(self, status: Status) -> Iterator[Mistake]:
+        if (status.place and status.place.place_key) != (None if self.table else self.place_key):
+            yield "status", "must be in the same device: write its place as the value's is written"
+        if not self.table or status.register is None:
+            return
         start, end = super().span
-        if start <= status.address < end:
+        if start <= status.register < end:
             yield "status.address", "is the value's own register: name the status word"
         elif self.span[1] - self.span[0] > MAX_REGISTERS:
             yield "status.address", f"must be within {MAX_REGISTERS} registers of the value"

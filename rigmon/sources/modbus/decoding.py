@@ -4,10 +4,10 @@ import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rigmon.readings import OVER_RANGE, Unknown
 from rigmon.site.inputs.registers import BIT_TABLES, TYPES, Status, mask_of
 from rigmon.site.inputs.signals import Signal
 from rigmon.sources.scaling import Convert, as_number, from_raw, sentinels
+from rigmon.sources.status import StatusBits
 
 # Takes a raw value and the reply's data.
 Finish = Callable[[float, bytes], float]
@@ -57,32 +57,18 @@ def _alone(convert: Convert, number: Convert) -> Finish:
 
 
 def _with_status(device: str, name: str, signal: Signal, status: Status, start: int) -> Finish:
-    convert, no_value, at = from_raw(name, signal), sentinels(signal), 2 * (status.address - start)
+    assert status.register is not None  # The site file is refused without one.
+    convert, no_value, at = from_raw(name, signal), sentinels(signal), 2 * (status.register - start)
     unpack = struct.Struct("<H" if signal.order in ("BADC", "DCBA") else ">H").unpack_from
-    negative = 0 if status.negative is None else 1 << status.negative
-    number, valid, over_range = (
-        as_number(name, signal),
-        *map(mask_of, (status.valid, status.over_range)),
-    )
-    flags = valid | over_range | mask_of(status.fault)
+    number, bits = as_number(name, signal), StatusBits(device, name, status)
 
     def finish(raw: float, data: bytes) -> float:
         (word,) = unpack(data, at)
-        if word & flags == valid:
-            # Some firmware sends a magnitude, and some a negative number as well as the flag.
-            raw = number(raw)
-            is_magnitude = word & negative and raw > 0 and raw not in no_value
-            return convert(-raw if is_magnitude else raw)
-        for bit in status.fault:
-            if word >> bit & 1:
-                return Unknown(f"device {device}: status bit {bit} shows a fault in {name}")
-        # An indicator that is over its range may clear its valid bit too. It is still an overload.
-        if not word & over_range:
-            bit = next(bit for bit in status.valid if not word >> bit & 1)
-            return Unknown(f"device {device}: status bit {bit} is clear, so {name} is not valid")
-        if word & negative:
-            return Unknown(f"device {device}: {name} is under its range")
-        return OVER_RANGE
+        if word & bits.flags != bits.valid:
+            return bits.why_not_good(word)
+        raw = number(raw)
+        # Some firmware sends a magnitude, and some a negative number as well as the flag.
+        return convert(-raw if word & bits.negative and raw > 0 and raw not in no_value else raw)
 
     return finish
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import errno
 import logging
 
 from snap7 import AsyncClient
@@ -39,7 +40,9 @@ class S7Link(SessionLink):
         try:
             await self._client.connect(url.host, url.rack, url.slot, url.port)
         except S7Error as error:
-            if isinstance(cause := error.__context__, OSError) and cause.errno:
+            # A controller resets a connection to a wrong slot.
+            cause = error.__context__
+            if isinstance(cause, OSError) and cause.errno not in (None, errno.ECONNRESET):
                 raise WireError(f"cannot open {self.name}: {error_message(cause)}") from None
             raise WireError(
                 f"{self.name} refused rack {url.rack}, slot {url.slot} ({error}): an S7-1200 or "

@@ -17,6 +17,7 @@ async def test_only_good_values_are_read_also_after_a_restart():
         "up": {"node": f"nsu={NAMESPACE};s=Up;fast"},
         "state": {"node": "ns=2;s=State", "on_values": ["lowering"]},
         "word": {"node": "ns=2;s=Word", "bit": [0, 1]},
+        "bad": {"node": "ns=2;s=Load", "status": {"node": "ns=2;s=Word", "valid": 1}},
         "list": {"node": "ns=2;s=List"},
         "absent": {"node": "ns=2;s=Absent"},
         "elsewhere": {"node": "nsu=urn:other;s=Load"},
@@ -26,6 +27,7 @@ async def test_only_good_values_are_read_also_after_a_restart():
         async with server:
             for name, value in {"load": 12_500, "up": 1, "state": 1, "word": 1}.items():
                 await watch.value(name, value)
+            await watch.unknown("bad", "status bit 1 is clear")
             await watch.unknown("list", "is no single number")
             await watch.unknown("absent", "BadNodeIdUnknown: check node")
             await watch.unknown("elsewhere", "BadNodeIdUnknown")

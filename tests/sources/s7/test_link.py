@@ -22,6 +22,7 @@ SIGNALS = {
     "real": ({"address": "DB10.DBD4", "type": "float32", "unit": "t"}, 12_500),
     "lreal": ({"address": "DB10.DBD8", "type": "float64"}, 4000),
     "bcd": ({"address": "DB10.DBW16", "type": "bcd16"}, 1234),
+    "good": ({"address": "MB0", "status": {"address": "DB10.DBX0.1", "valid": 0}}, 1),
     "marker": ({"address": "MW0", "bit": [8]}, 1),
     "input": ({"address": "E0.2"}, 1),
 }
@@ -47,11 +48,13 @@ def plc_site(signals, url="s7://127.0.0.1:1"):
 async def test_each_kind_of_address_is_read_beside_wrong_ones_and_after_a_restart():
     port, signals = free_port(), {name: keys for name, (keys, _) in SIGNALS.items()}
     signals |= {"beyond": {"address": "DB10.DBW40"}, "absent": {"address": "DB11.DBW0"}}
+    signals["bad"] = {"address": "MB0", "status": {"address": "DB10.DBW18", "valid": [0, 15]}}
     async with watching(*plc_site(signals, f"s7://127.0.0.1:{port}")) as watch:
         async with controller(port):
             for name, (_, value) in SIGNALS.items():
                 await watch.value(name, value)
             await watch.unknown("beyond", "it refused DB10.DBW40")
+            await watch.unknown("bad", "status bit 15 is clear")
             await watch.unknown("absent", "not optimised")
         await watch.unknown("real", "Connection refused")
         async with controller(port, BLOCK[:4] + struct.pack(">f", 2) + BLOCK[8:]):
@@ -84,6 +87,7 @@ def test_neighbours_share_a_read_that_fits_the_smallest_reply():
         ({"address": "DB10.DBD4"}, '"float32" for a REAL'),
         ({"address": "DB10.DBW4", "type": "float32"}, "does not fit DB10.DBW4"),
         ({"address": "MB0", "bit": 8}, "has bits 0 to 7"),
+        ({"address": "MB0", "status": {"address": 6, "valid": 0}}, "must be in the same device"),
         ({"holding": 0}, "speaks Siemens S7, and has no holding: use address"),
     ],
 )

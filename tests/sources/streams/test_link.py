@@ -8,9 +8,11 @@ import pytest
 
 from firmware_sim.indicator import FORMATS, Indicator
 from firmware_sim.transports import TcpPort
+from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE, Unknown
 from rigmon.sources.live import build_links
 from tests.sources.streams.support import simulating, site_with, until
+from tests.support.links import Watch, site_of
 
 RIG_KG = pytest.approx(60, abs=0.23)  # The LCI-90i sends whole pounds.
 NET_ALONE = ("and-standard", "dini-argeo", "condec", "rinstrum")
@@ -102,3 +104,10 @@ async def test_bytes_with_no_line_end_are_named():
     ):
         await until(lambda: port.send(b"=004000.0") or "no line end" in repr(seen))
     assert all(isinstance(weight, Unknown) for weight in seen)
+
+
+def test_replies_that_could_not_be_told_apart_are_refused():
+    line = {"url": "serial:///dev/ttyS9", "format": "and-standard"}
+    devices = {name: line | {"request": name} for name in "ab"}
+    with pytest.raises(InputError, match="line settings and request"):
+        Watch(site_of(devices, {name: {"device": name, "field": "gross"} for name in "ab"}))
