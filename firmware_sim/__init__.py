@@ -5,6 +5,7 @@ It imports nothing of rigmon, so that it is an independent check.
 
 from firmware_sim.crane import Crane
 from firmware_sim.faults import Fault
+from firmware_sim.load_cell import LoadCell
 from firmware_sim.logfile import write_log
 from firmware_sim.plan import Lift, Pause
 from firmware_sim.playback import Sample, samples
@@ -17,6 +18,7 @@ __all__ = [
     "Crane",
     "Fault",
     "Lift",
+    "LoadCell",
     "Pause",
     "Sample",
     "Scenario",

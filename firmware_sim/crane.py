@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, fields
 
+from firmware_sim.load_cell import LoadCell
+
 _MUST_EXCEED_ZERO = {
     "rated_load_kg",
     "wheel_speed_rpm",
@@ -10,6 +12,7 @@ _MUST_EXCEED_ZERO = {
     "line_limit_kg",
 }
 _MOST_RPM = 3276.7  # what the speed register holds
+_TRUE_LOAD_CELL = LoadCell()
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,13 @@ class Crane:
     # 130 kN / Zp 4.5 × 4 falls × 0.97 / g, less the dead load.
     line_limit_kg: float | None = 11_230.0
     hour_meter_h: float = 1_440.0
-    noise_share: float = 0.0004  # of rated load; the load cell is never wrong by more
+    noise_share: float = 0.0004  # of rated load; the noise is never more
+    load_cell: LoadCell = _TRUE_LOAD_CELL
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if value is not None:
+            if not isinstance(value, LoadCell | None):
                 check_number(field.name, value, above_zero=field.name in _MUST_EXCEED_ZERO)
         if self.wheel_speed_rpm > _MOST_RPM:
             raise ValueError(f"wheel_speed_rpm must be at most {_MOST_RPM}")

@@ -87,6 +87,7 @@ class Move:
     hoisting: bool = False
     top_speed_rpm: float = 0.0  # its sign is the direction of travel
     blind: bool = False  # the load cell has failed
+    rises: int = 0  # 1 while the hook goes up, and -1 while it goes down
 
     def speed_rpm(self, time_s: float) -> float:
         ramp = min(time_s, self.duration_s - time_s, _ACCELERATION_S) / _ACCELERATION_S

@@ -1,5 +1,6 @@
 """What the driver does: lifts and pauses, and the moves that each is made of."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ _SWING_PER_BOUNCE = 0.4
 _INCH_S, _BETWEEN_INCHES_S = 0.5, 1.0
 _LEAST_REST_S = 2.0  # any shorter, and two lifts or two overloads could be read as one
 _MOST_BOUNCE = 0.5
+_SNAG_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,14 @@ class Lift:
     return_s: float = 0.0  # the crane travels back
     rest_s: float = 2.5
     bounce: float = 0.05  # the pick-up transient, as a share of the load; swing scales with it
+    snatch: float = 0.0  # a harder pick-up in the place of `bounce`. It may cross a limit.
+    snag: float = 0.0  # the load catches on something after it is raised. A share of the load too.
+    leaves_kg: float | None = None  # what stays on the hook from now on, such as slings
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             needed = name in ("load_kg", "take_up_s", "raise_s", "hang_s", "lower_s")
-            check_number(name, value, above_zero=needed)
+            check_number(name, value or 0.0, above_zero=needed)
         if self.rest_s < _LEAST_REST_S:
             raise ValueError(f"rest_s is {self.rest_s}: give {_LEAST_REST_S} or more")
         if self.bounce > _MOST_BOUNCE:
@@ -69,7 +74,7 @@ class Lift:
                 f"{self.load_kg:g} kg is too light to be a lift for certain: with its bounce it "
                 f"must stay above {crane.lift_threshold_kg:g} kg"
             )
-        if high_kg >= 3 * crane.rated_load_kg:
+        if high_kg + self.load_kg * max(self.snatch, self.snag) >= 3 * crane.rated_load_kg:
             raise ValueError(
                 f"{self.load_kg:g} kg would be taken for a sensor fault: with its bounce it must "
                 "stay under three times the rated load"
@@ -81,9 +86,14 @@ class Lift:
             )
 
     def moves(self, crane: Crane) -> Iterator[Move]:
-        still, empty = Hanging(self.load_kg), Hanging(crane.rig_kg)
+        empty_kg = crane.rig_kg if self.leaves_kg is None else self.leaves_kg
+        still, empty = Hanging(self.load_kg), Hanging(empty_kg)
         yield self._ramp(crane.rig_kg, self.load_kg)
-        yield self._hoist(self.raise_s, self.bounce)
+        yield self._hoist(self.raise_s, self.snatch or self.bounce, rises=1)
+        if self.snag:
+            # Half a cycle that hardly decays, so its crest is the whole share.
+            pulse = Hanging(self.load_kg, self.snag * self.load_kg, math.pi / _SNAG_S, 100.0)
+            yield Move(_SNAG_S, pulse, hoisting=True)
         yield Move(self.hang_s, still)
         if self.blind_s:
             yield Move(self.blind_s / 4, still, blind=True)
@@ -97,11 +107,11 @@ class Lift:
         for _ in range(self.inches):
             yield self._hoist(_INCH_S, self.bounce / 2)
             yield Move(_BETWEEN_INCHES_S, still)
-        yield self._hoist(self.lower_s, self.bounce / 4)
-        yield self._ramp(self.load_kg, crane.rig_kg)
+        yield self._hoist(self.lower_s, self.bounce / 4, rises=-1)
+        yield self._ramp(self.load_kg, empty_kg)
         if self.clear_s:
             yield Move(self.rest_s, empty)
-            yield Move(self.clear_s, empty, hoisting=True)
+            yield Move(self.clear_s, empty, hoisting=True, rises=1)
         if self.return_s:
             yield Move(self.return_s, empty, top_speed_rpm=-crane.wheel_speed_rpm)
         yield Move(self.rest_s, empty)
@@ -109,9 +119,9 @@ class Lift:
     def _ramp(self, from_kg: float, to_kg: float) -> Move:
         return Move(self.take_up_s, Ramp(from_kg, to_kg, self.take_up_s), hoisting=True)
 
-    def _hoist(self, duration_s: float, share: float) -> Move:
+    def _hoist(self, duration_s: float, share: float, rises: int = 0) -> Move:
         load = Hanging.ringing(self.load_kg, share, _BOUNCE_HZ, _BOUNCE_DECAY_S, duration_s)
-        return Move(duration_s, load, hoisting=True)
+        return Move(duration_s, load, hoisting=True, rises=rises)
 
 
 Step = Lift | Pause

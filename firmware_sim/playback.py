@@ -6,12 +6,13 @@ from random import Random
 from typing import NamedTuple
 
 from firmware_sim.crane import check_number
-from firmware_sim.physics import Hanging, Move
+from firmware_sim.physics import Hanging, Move, Ramp
 from firmware_sim.scenarios import Scenario
 
 _CONVERSIONS_PER_S = 100
 _NOISE_LENGTH = 4093  # prime, so that no usual step meets the same few values
 _LONG_IDLE_S = 600.0
+_FULL_HEIGHT_S = 8.0  # of hoisting
 
 
 class Sample(NamedTuple):
@@ -40,7 +41,8 @@ class Playback:
         self._idle = Move(math.inf, Hanging(crane.rig_kg))
         self._move = next(self._moves)
         self._move_began_s = 0.0
-        self._hoisted_s = self._turns = 0.0
+        self._hoisted_s = self._turns = self._height = self._sampled_s = 0.0
+        self._carried_kg = crane.rig_kg  # the last load that was taken up
 
     def sample(self, time_s: float) -> Sample:
         """Read the sensors. Once past zero, `time_s` must never go back."""
@@ -48,18 +50,33 @@ class Playback:
             self._move_began_s += self._move.duration_s
             self._hoisted_s += self._move.duration_s if self._move.hoisting else 0.0
             self._turns += self._move.turns(self._move.duration_s)
+            self._height = self._height_at(self._move.duration_s)
+            if isinstance(ramp := self._move.load, Ramp):
+                self._carried_kg = max(ramp.from_kg, ramp.to_kg)
+                self._idle = Move(math.inf, Hanging(min(ramp.from_kg, ramp.to_kg)))
             self._move = next(self._moves, self._idle)
         move, into_s = self._move, max(time_s - self._move_began_s, 0.0)
         noise_kg = self._noise_kg[int(time_s * _CONVERSIONS_PER_S) % _NOISE_LENGTH]
         hoisted_s = self._hoisted_s + (into_s if move.hoisting else 0.0)
+        load_kg, height = move.load.at(into_s), self._height_at(into_s)
+        fallen_kg = max(self._carried_kg - load_kg, 0.0)
+        reading_kg = self._crane.load_cell.reading_kg(
+            load_kg + noise_kg, fallen_kg, height, max(time_s, 0.0), self._sampled_s
+        )
+        self._sampled_s = max(time_s, 0.0)
         return Sample(
             time_s,
-            None if move.blind else float(round(move.load.at(into_s) + noise_kg)),
+            None if move.blind else reading_kg,
             move.hoisting,
             round(move.speed_rpm(into_s), 1) if move.top_speed_rpm else 0.0,
             (round(self._crane.hour_meter_h * 100) + hoisted_s // 36) / 100,
             self._turns + move.turns(into_s) if move.top_speed_rpm else self._turns,
         )
+
+    def _height_at(self, into_s: float) -> float:
+        if not self._move.rises:
+            return self._height
+        return min(max(self._height + self._move.rises * into_s / _FULL_HEIGHT_S, 0.0), 1.0)
 
     def long_idle_ends_s(self) -> float:
         """When the present move ends, if it is a long pause with an empty hook; otherwise 0."""

@@ -1,7 +1,7 @@
 """The named scenarios, and scripts of one's own.
 
 Every time in a named scenario is a multiple of 0.5 s, so a log whose step divides 0.5 s holds the
-running times exactly. Every load keeps clear of the warning, alarm and critical thresholds.
+running times exactly. Every steady load keeps clear of the warning, alarm and critical thresholds.
 """
 
 import itertools
@@ -31,15 +31,21 @@ class Scenario:
     endless: bool = False
 
     def steps(self) -> Iterator[Step]:
-        yield _LEAD_IN
-        for step in self.planner(self.crane, Random(self.seed)):
+        return (step for step, _ in self.work())
+
+    def work(self) -> Iterator[tuple[Step, Crane]]:
+        """Each step, and the crane as it begins: its `rig_kg` is all that is then on the hook."""
+        crane = self.crane
+        for step in itertools.chain([_LEAD_IN], self.planner(crane, Random(self.seed))):
             if isinstance(step, Lift):
-                step.check_is_clear(self.crane)
-            yield step
+                step.check_is_clear(crane)
+            yield step, crane
+            if isinstance(step, Lift) and step.leaves_kg is not None:
+                crane = replace(crane, rig_kg=step.leaves_kg)
 
     def moves(self) -> Iterator[Move]:
-        for step in self.steps():
-            yield from step.moves(self.crane)
+        for step, crane in self.work():
+            yield from step.moves(crane)
 
     @property
     def duration_s(self) -> float | None:
@@ -153,11 +159,56 @@ def _shifts(crane: Crane, rng: Random) -> Iterator[Step]:
                 now_s += job.duration_s
 
 
+def _ten_lifts(crane: Crane, rng: Random) -> Iterator[Lift]:
+    for _ in range(10):
+        yield _job(rng, _quiet_kg(crane, rng.uniform(0.4, 1.0)))
+
+
+def _slings_left_on(crane: Crane, rng: Random) -> Iterator[Step]:
+    slings_kg = crane.rig_kg + 0.025 * crane.rated_load_kg
+    for number, lift in enumerate(_ten_lifts(crane, rng), start=1):
+        yield replace(lift, leaves_kg=slings_kg) if number == 4 else lift
+
+
+def _bounce(crane: Crane, rng: Random) -> Iterator[Step]:
+    for _ in range(10):
+        yield replace(_job(rng, round(0.98 * crane.rated_load_kg), bounce=0.01), snatch=0.15)
+
+
+def _snags(crane: Crane, rng: Random) -> Iterator[Step]:
+    for number in range(10):
+        yield replace(_job(rng, round(0.8 * crane.rated_load_kg)), snag=0.7 * (number % 3 == 1))
+
+
+def _bare(crane: Crane) -> Crane:
+    return replace(crane, rig_limit_kg=None)
+
+
+def _with_grab(crane: Crane) -> Crane:
+    return replace(_bare(crane), rig_kg=0.3 * crane.rated_load_kg)
+
+
+def _with_errors(**errors: float) -> Callable[[Crane], Crane]:
+    """Those in kilograms are given as shares of the rated load."""
+
+    def fit(crane: Crane) -> Crane:
+        rated_kg = crane.rated_load_kg
+        scaled = {k: v * rated_kg if "_kg" in k else v for k, v in errors.items()}
+        return replace(crane, load_cell=replace(crane.load_cell, **scaled))
+
+    return fit
+
+
 @dataclass(frozen=True)
 class Recipe:
     summary: str
     planner: Planner
     endless: bool = False
+    fit: Callable[[Crane], Crane] = lambda crane: crane  # what it changes in the crane
+
+
+def _bad_signal(summary: str, **errors: float) -> Recipe:
+    return Recipe(f"10 lifts; {summary}", _ten_lifts, fit=_with_errors(**errors))
 
 
 SCENARIOS = {
@@ -169,6 +220,17 @@ SCENARIOS = {
     "sensor-failure": Recipe("The load cell fails in a lift, and again at rest", _sensor_failure),
     "demo": Recipe("Two lifts, an overload, then varied work", _demo, endless=True),
     "shifts": Recipe("Weekday shifts, from midnight on a Monday", _shifts, endless=True),
+    "drift": _bad_signal(
+        "the zero starts 1.5 % high, and rises", zero_kg=0.015, drift_kg_per_h=0.2
+    ),
+    "hysteresis": _bad_signal("4 % of each load stays in the reading", hysteresis=0.04),
+    "rope-weight": _bad_signal("the reading changes by 1.5 % with the height", rope_kg=0.015),
+    "spikes": _bad_signal("single readings are 20 % too high or too low", spike_kg=0.2),
+    "coarse-steps": _bad_signal("the indicator has steps of 2 %", step_kg=0.02),
+    "grab": Recipe("10 lifts with a grab of 30 % that stays on", _ten_lifts, fit=_with_grab),
+    "slings-left-on": Recipe("10 lifts; slings stay on from the fourth", _slings_left_on),
+    "bounce": Recipe("10 lifts of 98 % that bounce by 15 %", _bounce, fit=_bare),
+    "snags": Recipe("10 lifts of 80 %; three of them snag, to 136 %", _snags, fit=_bare),
 }
 
 
@@ -177,7 +239,9 @@ def scenario(name: str, *, seed: int = 1, crane: Crane | None = None) -> Scenari
     if name not in SCENARIOS:
         raise ValueError(f"there is no scenario {name!r}: choose from {', '.join(SCENARIOS)}")
     recipe = SCENARIOS[name]
-    return _checked(Scenario(name, recipe.planner, crane or Crane(), seed, recipe.endless))
+    return _checked(
+        Scenario(name, recipe.planner, recipe.fit(crane or Crane()), seed, recipe.endless)
+    )
 
 
 def scripted(

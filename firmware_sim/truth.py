@@ -25,8 +25,9 @@ class HoistTruth(MechanismTruth):
     lift_loads_kg: list[float] = field(default_factory=list)
     lift_in_progress: bool = False
     overloads: int = 0  # counted as the load passes the rating
+    shocks: int = 0  # lifts that only a bounce or a snag took past the rating
     limits_passed: dict[str, int] = field(default_factory=dict)  # by steady load, for each part
-    peak_kg: float = 0.0  # without the load cell's noise
+    peak_kg: float = 0.0  # without the load cell's noise and errors
 
 
 @dataclass
@@ -81,7 +82,8 @@ def true_totals(scenario: Scenario, until_s: float | None = None) -> Truth:
     hoist = _Duty(truth.hoist, crane.rated_load_kg, crane.dead_load_kg)
     travel = _Duty(truth.travel, crane.rated_load_kg, crane.dead_load_kg + crane.moved_mass_kg)
     now_s = 0.0
-    for step in scenario.steps():
+    for step, crane in scenario.work():
+        is_counted = not isinstance(step, Lift) or step.load_kg > crane.rated_load_kg
         for move in step.moves(crane):
             if now_s >= end_s:
                 return truth
@@ -91,6 +93,8 @@ def true_totals(scenario: Scenario, until_s: float | None = None) -> Truth:
             travel.add(move, span_s, move.top_speed_rpm != 0)
             truth.blind_s += span_s if move.blind else 0.0
             truth.hoist.peak_kg = max(truth.hoist.peak_kg, move.load.peak_kg(span_s))
+            if not is_counted and move.load.peak_kg(span_s) > crane.rated_load_kg:
+                truth.hoist.shocks, is_counted = truth.hoist.shocks + 1, True
             if isinstance(step, Lift) and isinstance(move.load, Ramp):
                 _count_lift(truth.hoist, crane, step, move.load, span_s)
     return truth
@@ -103,7 +107,7 @@ def _count_lift(hoist: HoistTruth, crane: Crane, lift: Lift, ramp: Ramp, span_s:
         for part, limit_kg in crane.limits_kg.items():
             hoist.limits_passed[part] += reached_kg > limit_kg
         hoist.overloads = hoist.limits_passed["hook"]
-    elif reached_kg < crane.rig_kg + 0.01 * crane.rated_load_kg:
+    elif reached_kg < ramp.to_kg + 0.01 * crane.rated_load_kg:
         hoist.lift_in_progress = False
         hoist.lifts += 1
         hoist.lift_loads_kg.append(lift.load_kg)

@@ -1,15 +1,17 @@
 """The demo's yard."""
 
+import itertools
 import secrets
 import shlex
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from string import Template
 
-from firmware_sim import Crane, Simulator, scenario
+from firmware_sim import Crane, Lift, Pause, Scenario, Simulator, scenario
 from rigmon.demo.broker import HOST, demo_broker
 from rigmon.demo.history import DAYS, Work, write_history
 from rigmon.model.events import Event
@@ -17,10 +19,11 @@ from rigmon.service.core import Service
 from rigmon.service.words import event_in_words
 from rigmon.site import Site, load_site
 
+_GANTRY = Crane(rig_limit_kg=7570)
 _GRAB = Crane(16_000, 400, 21_000, rig_limit_kg=None, line_limit_kg=None)
 # In the order of their units in site.toml: the past work, and the scenario that plays now.
 _YARD = {
-    "bay1": (Work(Crane(), 24, 0.25, 0.6, 0.84, hoisting_s=170, overloads=4), "demo"),
+    "bay1": (Work(_GANTRY, 20, 0.2, 0.42, 0.62, hoisting_s=120, overloads=4), "demo"),
     "grab": (Work(_GRAB, 20, 0.6, 0.8, 0.88, hoisting_s=330, overloads=1), "heavy-grab"),
     "shop": (
         Work(Crane(5000, 80, rig_limit_kg=4600), 8, 0.06, 0.15, 0.7, hoisting_s=90),
@@ -62,7 +65,18 @@ def _introduce(path: Path, url: str, token: str, broker_port: int | None) -> Non
     else:
         _say("There is no broker, as the demo extra is not installed. To get one, run")
         _say("  pip install '.[demo]' in the checkout, or pip install amqtt")
-    _say("Bay 1 is yellow even at rest: it has outgrown its design, and its rope is now too weak.")
+    _say("Within a minute, Bay 1 overloads its rig's lug, and then its rope.")
+    _say("The scrap yard grab has outgrown its design: derate it on the planner's page.")
+
+
+def _with_opening(plan: Scenario) -> Scenario:
+    """Time to open the page, an ordinary lift, and one that is too heavy for the lug alone."""
+    lug_kg = plan.crane.limits_kg["lug"]
+    too_heavy = Lift(1.06 * lug_kg, hang_s=4.0, bounce=0.02)
+    opening = Pause(8.0), Lift(0.5 * lug_kg, hang_s=4.0, travel_s=4.0), too_heavy
+    return replace(
+        plan, planner=lambda crane, rng: itertools.chain(opening, plan.planner(crane, rng))
+    )
 
 
 async def run_demo() -> None:
@@ -70,6 +84,7 @@ async def run_demo() -> None:
         unit: scenario(name, crane=work.crane)
         for unit, (work, name) in enumerate(_YARD.values(), start=1)
     }
+    plans[1] = _with_opening(plans[1])
     with tempfile.TemporaryDirectory(prefix="rigmon-demo-") as folder:
         async with demo_broker() as port, Simulator(plans, hold=True) as simulator:
             _say(f"Simulating three cranes and their last {DAYS} days. Ctrl-C stops the demo.")

@@ -7,7 +7,7 @@ from typing import Literal
 
 from rigmon.model.bundle import Bundle
 from rigmon.model.encoding import Json, LevelWord, Moment, to_json
-from rigmon.model.levels import Level
+from rigmon.model.levels import Audience, Level
 from rigmon.model.subjects import MECHANISMS, Kind, Thing
 from rigmon.model.times import rfc3339
 
@@ -38,6 +38,7 @@ class AlarmState:
     ratio: float | None
     message: str
     shelved_until: Moment | None
+    audience: Audience
 
 
 @dataclass(frozen=True)

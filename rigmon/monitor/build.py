@@ -3,7 +3,7 @@
 A rule can be given only what was built before it, so it always runs after its inputs.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from rigmon.model.subjects import Kind
@@ -28,11 +28,14 @@ from rigmon.monitor.life.mechanism import MechanismLife
 from rigmon.monitor.life.rating import RatingRecord
 from rigmon.monitor.life.rerating import Rerating
 from rigmon.monitor.life.rigs import RigBook, RigLife
+from rigmon.monitor.lifts.credibility import Credibility
 from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.monitor.lifts.hook_load import HookLoad
 from rigmon.monitor.lifts.record import LiftRecord
-from rigmon.monitor.lifts.zero import ZeroDrift
+from rigmon.monitor.lifts.snatches import Snatches
+from rigmon.monitor.lifts.zero import RestingLevel
 from rigmon.monitor.limits.demand import CarriedLoad, Hook, LinearPart, MeasuredPart
+from rigmon.monitor.limits.derating import Derating, HookLimits
 from rigmon.monitor.limits.hoist_limit import HoistLimit
 from rigmon.monitor.limits.loads import LoadLimits
 from rigmon.monitor.limits.overloads import Overloads
@@ -44,7 +47,6 @@ from rigmon.monitor.limits.sharing import Sharing
 from rigmon.monitor.limits.speed import Speed, TravelSpeed
 from rigmon.monitor.limits.traces import OverloadTraces
 from rigmon.monitor.limits.wheel import Wheel, WheelLimit
-from rigmon.ratings.load_path import LoadPath
 from rigmon.ratings.mechanisms.mechanism import mechanism_checks, travel_parts
 from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.steelwork.structure import structure_checks
@@ -60,7 +62,7 @@ class _Hoist(NamedTuple):
 
     scope: Scope
     hook: Hook
-    path: LoadPath
+    derating: Derating
     pins: Sequence[Channel]
     rig: Value[FittedRig]
     proof_factor: ProofFactor
@@ -83,7 +85,7 @@ def build_rules(context: Context, rigs: RigBook, may_be_renamed: bool) -> CraneR
         _build_detail(scope, hoists)
     if checks := structure_checks(crane):
         structure = Scope(context, Kind.STRUCTURE, "structure")
-        structure.add(DesignChecks(structure, checks))
+        structure.add(DesignChecks(structure, checks, _limits_of(hoists.values())))
     return CraneRules([*(each.scope for each in hoists.values()), *travels, *details], hooks)
 
 
@@ -94,28 +96,44 @@ def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
     pin_signals = (signal for each in site.rigs.values() for signal in each.signals)
     pin_of = {signal: Channel(signal, implausible_kg, is_load=True) for signal in pin_signals}
     load, pins = CarriedLoad([hook]), list(pin_of.values())
-    path = LoadPath.of(scope.crane, scope.name)
 
+    derating = add(Derating(scope))
+    limits = HookLimits([derating.most_kg], hoist.rated_load)
     rig = add(RigChoice(scope, pin_of, may_be_renamed)).fitted
     proof_factor = add(ProofTest(scope)).factor
-    raised, unused = [add(LoadLimits(scope, load, path.own, [proof_factor], rig)).raised], None
+    raised, unused = (
+        [add(LoadLimits(scope, load, derating.own_parts, [proof_factor], rig)).raised],
+        None,
+    )
     if pins:
         pin_limits = add(PinLimits(scope, load, pins, rig, proof_factor))
         raised, unused = [*raised, pin_limits.raised], pin_limits.unused
         add(Sharing(scope, hook, pins, rig))
     overloads = add(Overloads(scope, hook, rig, raised, pins, rigs))
     add(OverloadTraces(scope, hook.load, overloads.started))
-    add(DesignChecks(scope, mechanism_checks(scope.crane, scope.name, hoist.design.group), rig))
+    add(
+        DesignChecks(
+            scope, mechanism_checks(scope.crane, scope.name, hoist.design.group), limits, rig
+        )
+    )
 
     lifts = add(LiftDetector(scope, hook, rig))
-    add(HookLoad(scope, hook, lifts.start_above_kg))
-    add(ZeroDrift(scope, hook, rig, lifts.start_above_kg))
+    add(HookLoad(scope, hook))
+    add(RestingLevel(scope, lifts.resting_kg, rig))
+    add(Snatches(scope, lifts.ended))
+    if motion := _running(scope):
+        add(Credibility(scope, hook.load, motion, lifts))
 
     loading = Loading(load, hoist.dead_load)
     rating = {"rated_load_kg": hoist.rated_load, "dead_load_kg": hoist.dead_load}
-    mismatch = _build_duty(scope, _running(scope), loading, rating, [lifts.is_hanging], hook.load)
-    add(SignalAlarm(scope, scope.own_channels(), mismatch, unused))
-    return _Hoist(scope, hook, path, pins, rig, proof_factor, lifts)
+    mismatch = _build_duty(scope, motion, loading, rating, [lifts.is_hanging], limits, hook.load)
+    add(SignalAlarm(scope, scope.own_channels(), [hook.load, *pins], mismatch, unused))
+    return _Hoist(scope, hook, derating, pins, rig, proof_factor, lifts)
+
+
+def _limits_of(hoists: Collection[_Hoist]) -> HookLimits:
+    rated_kg = sum(each.hook.rated_load for each in hoists)
+    return HookLimits([each.derating.most_kg for each in hoists], rated_kg)
 
 
 def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | None:
@@ -126,7 +144,7 @@ def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | Non
     motion = _running(scope) or (Motion(speed.channel, speed.moving_above) if speed else None)
 
     if parts := travel_parts(crane, scope.name, group):
-        add(LoadLimits(scope, load, parts, proof_factors))
+        add(LoadLimits(scope, load, Value(parts), proof_factors))
     wheel = None
     if wheel_rating := rate_wheel(crane, scope.name, group):
         wheel = Wheel(scope.name, wheel_rating, load, speed, motion)
@@ -135,13 +153,16 @@ def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | Non
             add(Overspeed(scope, speed, wheel_rating.rated_speed_rpm))
     if speed:
         add(TravelSpeed(speed))
-    add(DesignChecks(scope, mechanism_checks(crane, scope.name, group)))
+    limits = _limits_of(hoists)
+    add(DesignChecks(scope, mechanism_checks(crane, scope.name, group), limits))
 
     dead_kg = sum(crane.hoists[name].dead_load for name in travel.hoists)
     loading = Loading(load, travel.moved_mass + dead_kg)
     rating = {"moved_mass_kg": travel.moved_mass, "maximum_kg": loading.maximum_kg}
-    mismatch = _build_duty(scope, motion, loading, rating, [h.lifts.is_hanging for h in hoists])
-    add(SignalAlarm(scope, scope.own_channels(), mismatch))
+    mismatch = _build_duty(
+        scope, motion, loading, rating, [h.lifts.is_hanging for h in hoists], limits
+    )
+    add(SignalAlarm(scope, scope.own_channels(), [speed.channel] if speed else [], mismatch))
     return wheel
 
 
@@ -156,6 +177,7 @@ def _build_duty(
     loading: Loading,
     rating: Mapping[str, float],
     hanging: Sequence[Value[bool]],
+    limits: HookLimits,
     own_load: Channel | None = None,
 ) -> Value[str] | None:
     """The rules that every mechanism has. Returns the value that says if its signals disagree."""
@@ -172,7 +194,7 @@ def _build_duty(
     channels = [each.channel for each in (motion, meter) if each]
     coverage = add(Coverage(scope, channels, own_load, (meter.outage, time) if meter else None))
     life = add(MechanismLife(scope, time, coverage, add(RatingRecord(scope, rating, time))))
-    add(Rerating(scope, life.working_group))
+    add(Rerating(scope, life.working_group, limits))
     return mismatch
 
 
@@ -180,11 +202,12 @@ def _build_lift_record(
     hoist: _Hoist, hooks: Mapping[str, Hook], wheels: Sequence[Wheel], rigs: RigBook
 ) -> None:
     """The rules that need the crane's other hooks and its wheels too."""
-    scope, hook, path, pins, rig, proof_factor, lifts = hoist
+    scope, hook, derating, pins, rig, proof_factor, lifts = hoist
+    path = derating.path
     measured: list[MeasuredPart] = [each for each in wheels if hook in each.load.hooks]
     measured += [
         LinearPart(part, CarriedLoad([hook, *(hooks[name] for name in others)]))
-        for part, others, is_wheel in path.carriers
+        for part, others, is_wheel in path.value.carriers
         if others and not is_wheel
     ]
     scope.add(LiftRecord(scope, lifts, path, measured, pins, rig, proof_factor, rigs))
@@ -205,4 +228,4 @@ def _build_detail(scope: Scope, hoists: Mapping[str, _Hoist]) -> None:
         add(Cold(scope, detail.temperature))
     # With no signal of its own it has no signal alarm: its hoist's covers the load.
     if channels := scope.own_channels():
-        add(SignalAlarm(scope, channels))
+        add(SignalAlarm(scope, channels, [stress.channel]))

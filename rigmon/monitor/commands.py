@@ -11,6 +11,7 @@ from rigmon.monitor.crane import subject_live, subject_report
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.mechanism import LifeFigures
 from rigmon.monitor.lifts.record import LiftFigures
+from rigmon.monitor.limits.derating import Derating
 from rigmon.monitor.limits.proof_test import ProofTest
 from rigmon.monitor.limits.rig_choice import RigChoice
 from rigmon.monitor.orphans import Retired
@@ -109,6 +110,17 @@ class Commands:
             raise RefusedError("the rig in use is overloaded: set the load down first")
         choice.choose(self._now_s, rig, self._signature)
         self._crane.runner.settle(self._now_s)
+
+    def derate(self, hoist_id: str, limit_kg: float | None) -> None:
+        """None lifts the derating."""
+        hoist = self._hoist(hoist_id)
+        rated_load = self._crane.hooks[hoist_id].rated_load
+        if limit_kg is not None and not 0 < limit_kg < rated_load:
+            raise RefusedError(f"a derating must be above 0 and under the rated load, {rated_load}")
+        _require_ledger(self._monitor)
+        hoist.rule(Derating).apply(self._now_s, limit_kg, self._signature)
+        self._crane.runner.settle(self._now_s)
+        self._crane.post(self._now_s, even_if_idle=True)
 
     def start_proof_test(self, hoist_id: str, duration_s: float) -> None:
         hoist, travels = self._hoist(hoist_id), self._crane.described.travels

@@ -55,6 +55,15 @@ class LoadPath:
         hoist = crane.hoists[hoist_id]
         return cls(hoist_parts(hoist, group or hoist.design.group), carriers)
 
+    def derated_to(self, limit_kg: float | None) -> Self:
+        """With this limit in the place of the rated load."""
+        if limit_kg is None:
+            return self
+        rated, *others = self.own
+        return replace(
+            self, own=[replace(rated, label="derated load", capacity_kg=limit_kg), *others]
+        )
+
     def parts(self, rig_parts: Iterable[Part], loads_kg: Mapping[str, float]) -> list[Part]:
         """Each with the load that it allows on this hook. A hook not in `loads_kg` is empty."""
         carriers = (each.left_for_this_hook(loads_kg) for each in self.carriers)

@@ -28,6 +28,7 @@ class Check:
     demand: Figure | None = None
     capacity: Figure | None = None
     advice: str = ""  # what to do about a failure
+    allowed_kg: float | None = None  # if it fails: the hook load to derate to, if that would help
 
     @property
     def passed(self) -> bool:

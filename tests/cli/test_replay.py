@@ -49,6 +49,17 @@ def test_a_real_cranes_log(run, lifts, starts, running_s, factor):
     assert figures["spectrum_factor"] == pytest.approx(factor, abs=5e-7)
 
 
+@pytest.mark.skipif(not REAL_LOGS, reason="no folder beside the checkout holds crane-log/")
+@pytest.mark.parametrize("zero", [-0.03, 0.015, 0.03, 0.3])
+def test_a_real_cranes_lifts_are_found_with_any_zero(tmp_path, zero):
+    text = (REAL_LOGS / "site.toml").read_text()
+    assert "offset = 0.05" in text
+    (tmp_path / "site.toml").write_text(text.replace("0.05", f"{0.05 + 3.2 * zero}"))
+    for run, lifts in {1: 0, 3: 10, 6: 10, 7: 10}.items():
+        report = rigmon_json("replay", tmp_path / "site.toml", REAL_LOGS / f"run{run}.csv")
+        assert report["cranes"]["lab"]["mechanisms"]["main"]["lifts"] == lifts
+
+
 @pytest.mark.parametrize(
     "name", ["light-workshop", "heavy-grab", "overload", "weak-rig", "sensor-failure"]
 )

@@ -9,10 +9,11 @@ from rigmon.model.bundle import Bundle
 from rigmon.model.changes import Stored
 from rigmon.model.encoding import LevelWord, Moment
 from rigmon.model.events import BY_EXPIRY, Body, Signature
-from rigmon.model.levels import Level
+from rigmon.model.levels import Audience, Level
 from rigmon.model.reports import AlarmState
 from rigmon.model.states import State
 from rigmon.model.subjects import Rename, Subject
+from rigmon.monitor.alarms.handling import FINDING, Handling
 from rigmon.monitor.engine.calendar import Calendar, Expiry, SavedExpiry
 from rigmon.monitor.engine.journal import Journal
 
@@ -27,6 +28,7 @@ class AlarmEvent(Body):
     ratio: float | None
     message: str
     shelved_until: Moment | None
+    audience: Audience
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class SavedAlarm:
     shelved: SavedExpiry | None = None
     shelved_level: Level | None = None
     shelved_causes: frozenset[str] = frozenset()
+    audience: Audience | None = None
 
 
 @dataclass(frozen=True)
@@ -89,11 +92,11 @@ class Alarm:
     """One alarm. Its rule sets its level. People acknowledge and shelve it."""
 
     def __init__(
-        self, board: "AlarmBoard", owner: str, kind: str, saved: SavedAlarm, can_shelve: bool
+        self, board: "AlarmBoard", owner: str, kind: str, saved: SavedAlarm, handling: Handling
     ) -> None:
         self._board, self.crane = board, board.crane
         self.owner, self.kind, self.name = owner, kind, f"{owner}.{kind}"
-        self.can_shelve = can_shelve
+        self.can_shelve, self.audience = handling.can_shelve, saved.audience or handling.audience
         self.wall_s = saved.wall_s  # of the last change
         self.level, self.acknowledged = saved.level, saved.acknowledged
         self.ratio, self.message = saved.ratio, saved.message
@@ -116,10 +119,12 @@ class Alarm:
         message: str,
         ratio: float | None = None,
         causes: Iterable[str] = (),
+        audience: Audience | None = None,
     ) -> None:
         """Change its level, or its message while it is active.
 
         An alarm that can have several causes names them, since a new one needs attention again.
+        It may also name the audience that those causes are for.
         """
         if level == self.level and (not level or message == self.message):
             if level:
@@ -133,6 +138,7 @@ class Alarm:
             if level > seen.level or not causes <= seen.causes:
                 self.acknowledged, self.shelving = False, None
             self.causes, self._last_active_level = causes, level
+            self.audience = audience or self.audience
         self.level, self.ratio, self.message = level, ratio, message
         self._board.announce(now_s, self, AlarmChanged(*self._fields(), previous))
 
@@ -163,9 +169,10 @@ class Alarm:
             self.acknowledged, self.shelving = not self.level, None
             self._board.announce(now_s, self, Unshelved(*self._fields()), signature)
 
-    def _fields(self) -> tuple[str, Level, bool, float | None, str, float | None]:
+    def _fields(self) -> tuple[str, Level, bool, float | None, str, float | None, Audience]:
         until_s = self.shelving.expiry.wall_s if self.shelving else None
-        return self.name, self.level, self.acknowledged, self.ratio, self.message, until_s
+        state = self.level, self.acknowledged, self.ratio, self.message
+        return self.name, *state, until_s, self.audience
 
     def state(self) -> AlarmState:
         return AlarmState(self.wall_s, *self._fields()[1:])
@@ -173,8 +180,10 @@ class Alarm:
     def saved(self) -> SavedAlarm:
         own = self.wall_s, self.level, self.acknowledged, self.ratio, self.message, self.causes
         if shelving := self.shelving:
-            return SavedAlarm(*own, shelving.expiry.saved(), shelving.level, shelving.causes)
-        return SavedAlarm(*own)
+            return SavedAlarm(
+                *own, shelving.expiry.saved(), shelving.level, shelving.causes, self.audience
+            )
+        return SavedAlarm(*own, audience=self.audience)
 
 
 OnAlarm = Callable[[Alarm], None]
@@ -200,12 +209,12 @@ class AlarmBoard:
         self._undeclared = dict(stored.states_of(self._subject).of(SavedAlarms).alarms)
         self._publish: OnAlarm = lambda _: None
 
-    def declare(self, owner: str, kind: str, *, can_shelve: bool = True) -> Alarm:
+    def declare(self, owner: str, kind: str, handling: Handling = FINDING) -> Alarm:
         """The alarm of this name. One that was active when the last run ended is still active."""
         if (name := f"{owner}.{kind}") not in self.alarms:
             saved = self._undeclared.pop(name, None)
             saved = saved or SavedAlarm(self.calendar.wall_s(self.started_s))
-            self.alarms[name] = Alarm(self, owner, kind, saved, can_shelve)
+            self.alarms[name] = Alarm(self, owner, kind, saved, handling)
             self._publish(self.alarms[name])
         return self.alarms[name]
 

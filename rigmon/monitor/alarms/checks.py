@@ -8,20 +8,25 @@ from rigmon.model.levels import Level
 from rigmon.model.subjects import MECHANISMS, Kind
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.limits.derating import HookLimits
 from rigmon.monitor.limits.rig_choice import FittedRig
 from rigmon.ratings.model import Check
 
 
 class DesignChecks(Rule):
-    """A hoist's checks include those of its fitted rig."""
+    """A hoist's checks include those of its fitted rig. A derating can resolve a failure."""
 
     owners = (*MECHANISMS, Kind.STRUCTURE)
 
     def __init__(
-        self, scope: Scope, checks: Sequence[Check], rig: Value[FittedRig] | None = None
+        self,
+        scope: Scope,
+        checks: Sequence[Check],
+        limits: HookLimits,
+        rig: Value[FittedRig] | None = None,
     ) -> None:
-        self._checks, self._rig = checks, rig
-        self.inputs = [rig] if rig else []
+        self._checks, self._limits, self._rig = checks, limits, rig
+        self.inputs = *limits.values, *([rig] if rig else [])
         self._alarm = scope.alarm("check")
 
     def start(self, now_s: float) -> None:
@@ -29,7 +34,9 @@ class DesignChecks(Rule):
 
     def update(self, now_s: float) -> None:
         checks = [*self._checks, *(self._rig.value.rating.checks if self._rig else ())]
-        failed = [each for each in checks if not each.passed]
+        failed = [
+            each for each in checks if not (each.passed or self._limits.are_within(each.allowed_kg))
+        ]
         message = "; ".join(
             each.advice or f"{each.label} fails at {each.ratio:.2f} ({each.source})"
             for each in failed

@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Hashable
 
 from rigmon.model.encoding import known
-from rigmon.model.levels import Level
+from rigmon.model.levels import ROUNDING, Level
 from rigmon.model.reports import LivePart
 from rigmon.monitor.alarms.board import Alarm
 from rigmon.monitor.alarms.levels import LevelFilter
-from rigmon.monitor.engine.rows import Rows, peak
+from rigmon.monitor.alarms.pick_up import PickUpFilter
+from rigmon.monitor.engine.rows import Band, Rows, peak
 from rigmon.readings import Floats
 from rigmon.site.mechanisms.tuning import AlarmTuning
 
 _NOTHING: frozenset[Hashable] = frozenset()
+_EASING = "easing: "
 _LEVEL_KEPT = "part of its load is unknown, so its last known level is kept"
 
 
@@ -22,8 +24,14 @@ class RatioAlarm:
     def __init__(
         self, alarm: Alarm, tuning: AlarmTuning, describe: Callable[[float | None], str]
     ) -> None:
-        self.alarm, self.filter = alarm, LevelFilter(tuning, alarm.level)
-        self._describe = describe
+        self.alarm, self._describe, self._deadband = alarm, describe, tuning.deadband
+        self.filter: LevelFilter | PickUpFilter = LevelFilter(tuning, alarm.level)
+        if tuning.pick_up:
+            self.filter = PickUpFilter(tuning, tuning.pick_up, alarm.level)
+        # The worst since it was last calm, and when it rose: for the message when it falls.
+        self._worst, self._worst_message, self._rose_s = -math.inf, "", math.nan
+        if alarm.level and not alarm.message.startswith(_EASING):
+            self._worst, self._worst_message = alarm.ratio or math.inf, alarm.message
         self.ratio = math.nan  # as measured. A lower bound is never shown.
         self._peak_ratio = -math.inf
         self.calm_below = self.filter.calm_below
@@ -61,7 +69,13 @@ class RatioAlarm:
             self._announce(now_s)
 
     def quiet_until(self, rows: Rows, ratios: Floats, row: int) -> int:
-        return rows.leaves(ratios, self.filter.steady_band(), row)
+        band = self.quiet_band()
+        return (rows.leaves_once if self.alarm.level else rows.leaves)(ratios, band, row)
+
+    def quiet_band(self) -> Band:
+        """The ratios that would change neither its level nor its worst."""
+        low, high, _ = self.filter.steady_band()
+        return Band(low, min(high, self._worst + ROUNDING) if self.alarm.level else high)
 
     def add_rows(self, ratios: Floats, start: int, end: int) -> None:
         self.ratio = ratios.item(end - 1)
@@ -80,16 +94,39 @@ class RatioAlarm:
             self.filter.lose()
         else:
             self.filter.take(now_s, ratio)
+            if ratio > self._worst + ROUNDING and not self._is_kept:
+                self._worst, self._worst_message = ratio, self._describe(known(ratio))
             self._announce(now_s)
         self.calm_below = self.filter.calm_below
+        if self.calm_below > 0:
+            self._worst = -math.inf
+
+    @property
+    def _is_kept(self) -> bool:
+        kept = self._kept_level
+        return bool(kept) and self._judged_ratio == self.filter.holding(kept)
 
     def _announce(self, now_s: float) -> None:
-        if (level := self.filter.level) == self.alarm.level:
+        if (level := self.filter.level) == (before := self.alarm.level):
             return
-        if self._kept_level and self._judged_ratio == self.filter.holding(self._kept_level):
-            ratio, message = None, _LEVEL_KEPT
+        if before < min(level, Level.ALARM):
+            self._rose_s = now_s
+        ratio = self.filter.judged if isinstance(self.filter, PickUpFilter) else self._judged_ratio
+        is_gone = not level or ratio < self.filter.holding(level) - self._deadband
+        if self._is_kept:
+            ratio, message = math.nan, _LEVEL_KEPT
+        elif level < before and is_gone and self._worst > ratio:
+            # Levels fall a second late, when the present load says nothing of what happened.
+            message = f"at its peak, {self._worst_message}"
         else:
-            message = self._describe(ratio := known(self._judged_ratio))
-        # Levels fall one by one, each a second late, so the load may already be gone.
-        easing = "easing: " if Level.NORMAL < level < self.alarm.level else ""
-        self.alarm.set(now_s, level, easing + message, ratio)
+            message = self._describe(known(ratio))
+        if not level:
+            lasted = "" if math.isnan(self._rose_s) else f" after {_duration(now_s - self._rose_s)}"
+            message = f"cleared{lasted}: {message}"
+        elif level < before:
+            message = _EASING + message
+        self.alarm.set(now_s, level, message, known(ratio))
+
+
+def _duration(lasted_s: float) -> str:
+    return f"{lasted_s:.3g} s" if lasted_s < 120 else f"{lasted_s / 60:.0f} min"

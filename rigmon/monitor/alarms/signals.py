@@ -1,11 +1,12 @@
 """The `signal` alarm of a mechanism or a detail."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
-from rigmon.model.levels import Level
+from rigmon.model.levels import Audience, Level
 from rigmon.model.subjects import MECHANISMS, Kind
 from rigmon.model.times import TIME_SLACK_S
+from rigmon.monitor.alarms.handling import CONDITION
 from rigmon.monitor.engine.channels import NOT_READ, Channel
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
@@ -20,14 +21,18 @@ class SignalAlarm(Rule):
         self,
         scope: Scope,
         channels: Sequence[Channel],
+        for_limits: Container[Channel],
         mismatch: Value[str] | None = None,
         unused: Value[frozenset[Channel]] | None = None,
     ) -> None:
-        """`mismatch` says how good signals disagree. An `unused` channel may be silent."""
-        self._channels = channels
+        """The operator is called only for the loss of a channel that a limit is judged by.
+
+        `mismatch` says how good signals disagree. An `unused` channel may be silent.
+        """
+        self._channels, self._for_limits = channels, for_limits
         self._mismatch, self._unused = mismatch or Value(""), unused or Value(frozenset())
         self.inputs = *channels, *(each.is_known for each in channels), self._mismatch, self._unused
-        self._alarm = scope.alarm("signal")
+        self._alarm = scope.alarm("signal", CONDITION)
         self._off_delay_s = scope.tuning.off_delay - TIME_SLACK_S
         self._used: Sequence[Channel] = ()
         self._faults: dict[Channel, str] = {}
@@ -77,10 +82,12 @@ class SignalAlarm(Rule):
             each.signal: self._faults[each] for each in self._used if each in self._faults
         }:
             message = "; ".join(f"{signal} is unknown: {why}" for signal, why in faults.items())
-            self._alarm.set(now_s, Level.ALARM, message, causes=faults)
+            is_urgent = any(each in self._for_limits for each in self._faults)
+            audience: Audience = "operator" if is_urgent else "planner"
+            self._alarm.set(now_s, Level.ALARM, message, causes=faults, audience=audience)
         elif self._recovering:
             return
         elif mismatch := self._mismatch.value:
-            self._alarm.set(now_s, Level.WARNING, mismatch, causes=[mismatch])
+            self._alarm.set(now_s, Level.WARNING, mismatch, causes=[mismatch], audience="planner")
         else:
             self._alarm.set(now_s, Level.NORMAL, "all signals are good")

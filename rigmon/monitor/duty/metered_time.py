@@ -63,7 +63,10 @@ class MeteredTime(Rule):
             unseen_s = gain_s if is_all_unseen else self._blind_s
             mean = self._lifted_s and math.cbrt(self._lifted_cubed_s / self._lifted_s)
             self.account.pending.unobserved_s += unseen_s
-            self.account.pending.add(mean or self._loading.empty_ratio, gain_s - unseen_s)
+            # With no lift, it moved what rests on the hook, such as a grab.
+            resting = self._loading.empty_ratio if self._in_lift else self._ratio
+            resting = resting if resting > 0 else self._loading.empty_ratio
+            self.account.pending.add(mean or resting, gain_s - unseen_s)
             self._lifted_s = self._lifted_cubed_s = self._blind_s = 0.0
         elif not math.isnan(self._ratio):
             self._blind_s = 0.0

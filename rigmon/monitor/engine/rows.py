@@ -11,6 +11,7 @@ from rigmon.monitor.engine.channels import Channel
 from rigmon.readings import Block, Floats, Values
 
 T = TypeVar("T")
+_FIRST_LOOK = 256  # rows
 
 
 class Band(NamedTuple):
@@ -72,6 +73,20 @@ class Rows:
             exits = self._kept[key] = self._rows_after(within[:-1] > within[1:])
         left: int = exits[bisect_left(exits, row)]
         return left if until_s == math.inf else min(left, self.first_at(until_s, row))
+
+    def leaves_once(self, values: Floats, band: Band, row: int) -> int:
+        """As `leaves`, for a band that is not used again. It looks no further than it must."""
+        low, high, until_s = band
+        end, count = self.first_at(until_s, row), _FIRST_LOOK
+        if row >= end or not low <= values.item(row) < high:
+            return row
+        while row < end:
+            some = values[row : min(row + count, end)]
+            is_outside = (some < low) | (some >= high)
+            if is_outside.item(first := is_outside.argmax()):
+                return row + int(first)
+            row, count = row + count, count * 4
+        return end
 
     def changes(self, values: Values) -> list[int]:
         """The rows whose value differs from that of the row before, and then `end`."""

@@ -1,5 +1,6 @@
 """One mechanism or detail: what its rules may use, and the sum of what they give."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from rigmon.model.states import LifePeriod, State
 from rigmon.model.subjects import MECHANISMS, Kind, Subject, Thing
 from rigmon.model.sums import Tally
 from rigmon.monitor.alarms.board import Alarm, AlarmBoard
+from rigmon.monitor.alarms.handling import FINDING, Handling
 from rigmon.monitor.engine.account import Account
 from rigmon.monitor.engine.calendar import Calendar
 from rigmon.monitor.engine.channels import Channel
@@ -17,6 +19,7 @@ from rigmon.monitor.engine.journal import Journal
 from rigmon.monitor.engine.rule import Rule, RuleList
 from rigmon.monitor.engine.runner import Runner
 from rigmon.site import Site
+from rigmon.site.mechanisms.tuning import AlarmTuning
 
 R = TypeVar("R", bound=Rule)
 S = TypeVar("S", bound=State)
@@ -48,12 +51,27 @@ class Scope:
         self.is_mechanism = kind in MECHANISMS
         thing: Thing = "detail" if kind is Kind.DETAIL else "mechanism"
         self.subject = Subject.of(context.crane_id, thing, name)
-        own_tuning = self.crane.mechanisms[name].alarms if self.is_mechanism else None
-        self.tuning = self.site.alarms.overridden_by(own_tuning)
+        self.tuning = self._tuning()
         self.period = self.saved(LifePeriod)
         self.rules = RuleList()
         self._channels: list[Channel] = []
         self._accounts: list[Account[Any]] = []
+
+    def _tuning(self) -> AlarmTuning:
+        """A travel or a detail bounces with its hooks, so it has their `pick_up`."""
+        crane, tuning = self.crane, self.site.alarms
+        carried: Iterable[str] = ()
+        if self.kind is Kind.TRAVEL:
+            carried = crane.travels[self.name].hoists
+        elif self.kind is Kind.DETAIL:
+            hoist = crane.details[self.name].hoist
+            carried = [hoist] if hoist else crane.hoists
+        own_tunings = (crane.hoists[name].alarms for name in carried)
+        if pick_up := next((each.pick_up for each in own_tunings if each and each.pick_up), None):
+            tuning = tuning.model_copy(update={"pick_up": pick_up})
+        return tuning.overridden_by(
+            crane.mechanisms[self.name].alarms if self.is_mechanism else None
+        )
 
     def add(self, rule: R) -> R:
         """Rules run in the order in which they are added, so each runs after its inputs."""
@@ -75,9 +93,9 @@ class Scope:
     def rule(self, kind: type[R]) -> R:
         return next(each for each in self.rules if isinstance(each, kind))
 
-    def alarm(self, kind: str, *, can_shelve: bool = True) -> Alarm:
+    def alarm(self, kind: str, handling: Handling = FINDING) -> Alarm:
         """The alarm `<owner>.<kind>`, as the last run left it."""
-        return self._context.board.declare(self.name, kind, can_shelve=can_shelve)
+        return self._context.board.declare(self.name, kind, handling)
 
     def account(self, kind: type[T]) -> Account[T]:
         account = Account(self.stored.sums_of(self.subject, self.period.period).of(kind))

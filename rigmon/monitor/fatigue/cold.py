@@ -4,6 +4,7 @@ import math
 
 from rigmon.model.levels import ROUNDING, Level
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import CONDITION
 from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rows import Rows
 from rigmon.monitor.engine.rule import Rule
@@ -23,7 +24,7 @@ class Cold(Rule):
     def __init__(self, scope: Scope, signal: str) -> None:
         self.channel = Channel(signal, _IMPLAUSIBLE_C)
         self.inputs = [self.channel]
-        self._alarm = scope.alarm("cold")
+        self._alarm = scope.alarm("cold", CONDITION)
         detail, unit = scope.crane.details[scope.name], scope.site.signals[signal].unit
         assert detail.toughness and unit
         lowest_c, steel = coldest_c(detail), f"steel of quality group {detail.toughness.quality}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rigmon.model.encoding import LevelWord, known
 from rigmon.model.reports import LiveValues
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.rows import Rows
 from rigmon.monitor.engine.rule import Rule
@@ -39,7 +40,7 @@ class StressLimit(Rule):
         unit = scope.site.signals[stress.channel.signal].unit if rated is None else rated.unit
         assert unit
         self._unit = unit
-        alarm = scope.alarm("stress", can_shelve=False)
+        alarm = scope.alarm("stress", LIMIT)
         self._judge = RatioAlarm(alarm, scope.tuning, self._describe)
         self._stress_pa = self._peak_pa = math.nan
 

@@ -7,6 +7,7 @@ from rigmon.model.reports import Figures
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.verdict import groups_up_to
+from rigmon.monitor.limits.derating import HookLimits
 from rigmon.ratings.mechanisms.rerating import Shortfall, rerate
 
 
@@ -18,22 +19,27 @@ class ReratingFigures(Figures):
 class Rerating(Rule):
     """Each check that fails is an alarm `rerating.<check>`. They run when the group changes."""
 
-    def __init__(self, scope: Scope, working_group: Value[str | None]) -> None:
-        self._scope, self._working_group, self.inputs = scope, working_group, [working_group]
+    def __init__(self, scope: Scope, working_group: Value[str | None], limits: HookLimits) -> None:
+        self._scope, self._working_group, self._limits = scope, working_group, limits
+        self.inputs = working_group, *limits.values
         self._group = self._design_group = scope.crane.mechanisms[scope.name].design.group
-        self._shortfalls: list[Shortfall] = []
+        self._found: list[Shortfall] = []
+        self._shortfalls: list[Shortfall] = []  # those that no derating resolves
 
     def update(self, now_s: float) -> None:
         scope, group = self._scope, max(self._working_group.value or "", self._design_group)
-        if group == self._group:
-            return
-        before, self._group = self._shortfalls, group
-        is_harder = group > self._design_group
-        self._shortfalls = rerate(scope.crane, scope.name, group) if is_harder else []
-        for each in self._shortfalls:
+        before = self._found
+        if group != self._group:
+            self._group, is_harder = group, group > self._design_group
+            self._found = rerate(scope.crane, scope.name, group) if is_harder else []
+        self._shortfalls = [e for e in self._found if not self._limits.are_within(e.allowed_kg)]
+        for each in self._found:
             alarm = scope.alarm(f"rerating.{each.id}")
-            alarm.set(now_s, Level.ALARM, each.message, each.ratio, groups_up_to(group))
-        for id in {each.id for each in before} - {each.id for each in self._shortfalls}:
+            if each in self._shortfalls:
+                alarm.set(now_s, Level.ALARM, each.message, each.ratio, groups_up_to(group))
+            else:
+                alarm.set(now_s, Level.NORMAL, f"it passes at {group} while the derating holds")
+        for id in {each.id for each in before} - {each.id for each in self._found}:
             scope.alarm(f"rerating.{id}").set(now_s, Level.NORMAL, f"it passes at {group}")
 
     def figures(self, now_s: float) -> ReratingFigures:

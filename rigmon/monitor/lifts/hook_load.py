@@ -8,10 +8,13 @@ from rigmon.model.reports import Figures, LiveValues
 from rigmon.model.subjects import Kind
 from rigmon.model.sums import Greatest, Tally
 from rigmon.monitor.engine.rows import Rows, peak
-from rigmon.monitor.engine.rule import Rule, Value
+from rigmon.monitor.engine.rule import Rule
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.limits.demand import Hook
 from rigmon.readings import OVER_RANGE
+
+# Of the rated load. The noise of an empty hook must not make an idle crane write to the disk.
+_WORTH_A_WRITE = 0.02
 
 
 @dataclass
@@ -37,11 +40,11 @@ class HookLoad(Rule):
 
     owners = (Kind.HOIST,)
 
-    def __init__(self, scope: Scope, hook: Hook, lift_above_kg: Value[float]) -> None:
-        self._load, self._rated_kg, self._lift_above_kg = hook.load, hook.rated_load, lift_above_kg
-        self.inputs = hook.load, lift_above_kg
+    def __init__(self, scope: Scope, hook: Hook) -> None:
+        self._load, self._rated_kg, self.inputs = hook.load, hook.rated_load, [hook.load]
         self._account = scope.account(PeakSums)
         self._days_peak_kg = self._recent_peak_kg = -math.inf
+        self._stored_kg = 0.0
 
     def step(self, now_s: float) -> None:
         load_kg = self._load.value
@@ -58,16 +61,15 @@ class HookLoad(Rule):
         self._recent_peak_kg = max(self._recent_peak_kg, load_kg)
         if load_kg > self._days_peak_kg:
             self._days_peak_kg = load_kg
-            # The noise of an empty hook must not make an idle crane write to the disk.
-            if load_kg > self._lift_above_kg.value:
+            if load_kg > self._stored_kg + _WORTH_A_WRITE * self._rated_kg:
                 self._account.pending.peak_kg = load_kg
 
     def flush(self, now_s: float) -> None:
         if self._days_peak_kg > -math.inf:
-            self._account.pending.peak_kg = max(self._days_peak_kg, 0.0)
+            self._account.pending.peak_kg = self._stored_kg = max(self._days_peak_kg, 0.0)
 
     def start_day(self) -> None:
-        self._days_peak_kg = -math.inf
+        self._days_peak_kg, self._stored_kg = -math.inf, 0.0
 
     def start_period(self, now_s: float) -> None:
         self.start_day()

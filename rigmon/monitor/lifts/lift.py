@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-MOST_SAMPLES = 2048
+from rigmon.readings import Floats
+
+_MOST_SAMPLES = 2048
+_COARSE_ABOVE_S = 1.05
 # JSON has no infinity, and this sorts above any real load.
-OVER_RANGE_KG = 1e18
+OVER_RANGE_KG = 1e12
 
 Sample = tuple[float, float]  # a load, and how long it held
 
@@ -17,9 +20,12 @@ Sample = tuple[float, float]  # a load, and how long it held
 @dataclass(eq=False)
 class Lift:
     started_wall_s: float
-    peak_kg: float = 0.0
+    peak_kg: float = -math.inf
     over_range: bool = False
     interrupted: bool = False  # some of it was not seen
+    # It was there at the first reading ever, so it may be a grab or a wrong zero and not a load.
+    is_assumed: bool = False
+    steady_kg: float = 0.0  # its highest steady level
     pace_s: float = math.inf  # the shortest time between two of its readings
     loads_kg: "array[float]" = field(default_factory=lambda: array("d"))
     held_s: "array[float]" = field(default_factory=lambda: array("d"))
@@ -32,8 +38,55 @@ class Lift:
     @property
     def load_kg(self) -> float | None:
         """The steady load: the median over time, which pick-up, swing and set-down do not move."""
-        median_kg = self.thinned(1)[0][0] if self.loads_kg else self.peak_kg
+        median_kg = self.thinned(1)[0][0] if self.loads_kg else max(self.peak_kg, 0.0)
         return None if median_kg == OVER_RANGE_KG else median_kg
+
+    @property
+    def top_kg(self) -> float:
+        """What it weighed before any of it was poured out or put down."""
+        return self.steady_kg or self.load_kg or self.peak_kg
+
+    @property
+    def dynamic_factor(self) -> float | None:
+        """Its peak over what it weighed."""
+        load_kg = self.load_kg
+        if self.over_range or not load_kg or load_kg < 0:
+            return None
+        return self.peak_kg / max(load_kg, self.steady_kg)
+
+    @property
+    def is_coarse(self) -> bool:
+        """Its load was read so seldom that it may be several lifts, and its peak may be missed."""
+        return _COARSE_ABOVE_S < self.pace_s < math.inf
+
+    def add(self, load_kg: float, held_s: float) -> None:
+        if load_kg == OVER_RANGE_KG:
+            self.over_range = True
+        elif load_kg > self.peak_kg:
+            self.peak_kg = load_kg
+        if 0 < held_s < self.pace_s:
+            self.pace_s = held_s
+        self.loads_kg.append(load_kg)
+        self.held_s.append(held_s)
+        if len(self.held_s) > _MOST_SAMPLES:
+            self.set_samples(self.thinned(_MOST_SAMPLES // 8))
+
+    def add_many(self, loads_kg: Floats, held_s: Floats) -> None:
+        """As `add`, for loads that are in range. They are thinned at the same samples."""
+        self.peak_kg = max(self.peak_kg, loads_kg.item(loads_kg.argmax()))
+        self.pace_s = min(self.pace_s, held_s.item(held_s.argmin()))
+        row = 0
+        while row < len(held_s):
+            some = slice(row, row := row + _MOST_SAMPLES + 1 - len(self.held_s))
+            self.loads_kg.frombytes(loads_kg[some].tobytes())
+            self.held_s.frombytes(held_s[some].tobytes())
+            if len(self.held_s) > _MOST_SAMPLES:
+                self.set_samples(self.thinned(_MOST_SAMPLES // 8))
+
+    def forget_up_to(self, load_kg: float) -> None:
+        """Samples this low turned out to be of the resting hook."""
+        samples = zip(self.loads_kg, self.held_s, strict=True)
+        self.set_samples([each for each in samples if each[0] > load_kg])
 
     def thinned(self, count: int) -> list[Sample]:
         """Fewer samples with the same spread: evenly spaced quantiles over time."""
@@ -43,10 +96,6 @@ class Lift:
         share_s = float(passed_s[-1]) / count
         places = order[passed_s.searchsorted([(n + 0.5) * share_s for n in range(count)])]
         return [(load_kg, share_s) for load_kg in loads_kg[places].tolist()]
-
-    def thin_if_full(self) -> None:
-        if len(self.held_s) > MOST_SAMPLES:
-            self.set_samples(self.thinned(MOST_SAMPLES // 8))
 
     def set_samples(self, samples: Sequence[Sample]) -> None:
         self.loads_kg, self.held_s = (array("d", [each[n] for each in samples]) for n in (0, 1))

@@ -14,7 +14,7 @@ from rigmon.monitor.engine.rows import Rows, peak
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.rigs import RigBook
-from rigmon.monitor.lifts.detector import COARSE_ABOVE_S, LiftDetector
+from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.monitor.lifts.lift import Lift
 from rigmon.monitor.lifts.sums import LiftSums
 from rigmon.monitor.limits.demand import MeasuredPart
@@ -38,6 +38,7 @@ class LiftEnded(Body):
     interrupted: bool
     proof_test: bool
     coarse: bool  # its load was read so seldom that it may be several lifts
+    dynamic_factor: float | None
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class LiftRecord(Rule):
         self,
         scope: Scope,
         detector: LiftDetector,
-        path: LoadPath,
+        path: Value[LoadPath],
         measured: Sequence[MeasuredPart],
         pins: Sequence[Channel],
         rig: Value[FittedRig],
@@ -65,10 +66,11 @@ class LiftRecord(Rule):
         self._hoist, self._proof_factor = scope.crane.hoists[scope.name], proof_factor
         self._lift, self._ended, self._carriers = detector.lift, detector.ended, measured
         channels = (channel for part in measured for channel in part.channels)
-        self.inputs = *channels, *pins, self._lift, self._ended, rig, proof_factor
+        self.inputs = *channels, *pins, self._lift, self._ended, path, rig, proof_factor
         self._slow_polls = scope.site.slow_polls(self._hoist.load)
         self._account = scope.account(LiftSums)
         self._followed: Lift | None = None
+        self._counted = self._ended.value
         self._measured: Sequence[MeasuredPart] = ()  # empty between lifts
         self._worst, self._in_test = (0.0, ""), False
 
@@ -76,9 +78,10 @@ class LiftRecord(Rule):
         self.update(now_s)
 
     def update(self, now_s: float) -> None:
+        if (ended := self._ended.value) and ended is not self._counted:
+            self._counted = ended
+            self._count(now_s, ended)
         if (lift := self._lift.value) is not self._followed:
-            if self._followed and self._followed is self._ended.value:
-                self._count(now_s, self._followed)
             self._followed, self._worst, self._in_test = lift, (0.0, ""), False
         self._in_test |= self._proof_factor.value is not None
         self._measured = [*self._carriers, *self._rig.value.pinned] if lift else ()
@@ -103,14 +106,14 @@ class LiftRecord(Rule):
     def _count(self, now_s: float, lift: Lift) -> None:
         hoist, rig, load_kg = self._hoist, self._rig.value, lift.load_kg
         weight_kg = max(lift.peak_kg, hoist.rated_load) if load_kg is None else load_kg
-        sums, is_coarse = self._account.pending, _is_coarse(lift)
+        sums, path = self._account.pending, self._path.value
         sums.lifts += 1
         sums.lifts_cubed += ((weight_kg + hoist.dead_load) / hoist.maximum_kg) ** 3
-        sums.coarse_lifts += is_coarse
+        sums.coarse_lifts += lift.is_coarse
         if rig.id:
             self._rigs.count(self._scope.subject.crane, rig.id, LiftSums(lifts=1))
-        carriers = (e.part for e in self._path.carriers if not (e.is_wheel or e.other_hoists))
-        parts = (e for e in (*self._path.own, *rig.rating.parts, *carriers) if not e.signal)
+        carriers = (e.part for e in path.carriers if not (e.is_wheel or e.other_hoists))
+        parts = (e for e in (*path.own, *rig.rating.parts, *carriers) if not e.signal)
         at_peak = [(part.ratio(lift.peak_kg), part.label) for part in parts]
         ratio, governing = max(*at_peak, self._worst, key=lambda each: each[0])
         ended = LiftEnded(
@@ -125,7 +128,8 @@ class LiftRecord(Rule):
             over_range=lift.over_range,
             interrupted=lift.interrupted,
             proof_test=self._in_test,
-            coarse=is_coarse,
+            coarse=lift.is_coarse,
+            dynamic_factor=lift.dynamic_factor,
         )
         self._scope.record(now_s, ended)
 
@@ -140,7 +144,3 @@ class LiftRecord(Rule):
                 "lifts that came close together may be counted as one"
             )
         return [*notes, *self._slow_polls]
-
-
-def _is_coarse(lift: Lift) -> bool:
-    return COARSE_ABOVE_S < lift.pace_s < math.inf

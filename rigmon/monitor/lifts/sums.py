@@ -1,8 +1,8 @@
 """The counts that a hoist keeps, and that a rig keeps too."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from rigmon.model.sums import Tally
+from rigmon.model.sums import Bins, Greatest, Tally
 
 
 @dataclass
@@ -13,5 +13,20 @@ class LiftSums(Tally):
 
 
 @dataclass
+class SnatchSums(Tally):
+    snatches: Bins = field(default_factory=list)  # lifts, by the band of their dynamic factor
+    peak_dynamic_factor: Greatest = None
+
+
+@dataclass
 class OverloadSums(Tally):
     overloads: int = 0
+
+
+@dataclass
+class OverloadKindSums(Tally):
+    """Of a hoist's `overloads`. Earlier releases did not tell their kinds."""
+
+    overloads_with_kind: int = 0
+    steady_overloads: int = 0
+    bounces: int = 0  # shocks that `pick_up` would have let pass

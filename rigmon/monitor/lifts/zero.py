@@ -1,92 +1,77 @@
-"""The `zero` alarm: an empty hook no longer reads as empty. These are rigmon's own rules."""
+"""The `zero` alarm: the hook's resting level is not what the site file implies."""
 
 import math
 
-from rigmon.model.levels import ROUNDING, Level
+from rigmon.model.bundle import Bundle
+from rigmon.model.levels import Level
+from rigmon.model.reports import Figures
 from rigmon.model.subjects import Kind
-from rigmon.model.times import TIME_SLACK_S
-from rigmon.monitor.engine.rows import Band, Rows
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
-from rigmon.monitor.limits.demand import Hook
+from rigmon.monitor.lifts.finder import LIGHT
 from rigmon.monitor.limits.rig_choice import FittedRig
 
-# The warning comes when the reading between lifts has been wrong for this long in all.
+# rigmon's own figure. A load cell needs some time to return to zero after a heavy lift.
 _WRONG_FOR_S = 60.0
-# A larger drift upwards looks like a light lift that never ends, so that is given longer.
-_HANGS_FOR_S = 3600.0
-_LIGHT = 0.1  # of the rated load
-_TRUE_FOR_S = 5.0
-_DUE = 1 - ROUNDING
 
 
-class ZeroDrift(Rule):
-    """A reading from no load to the rig's weight is true, since the rig may be on or off."""
+class RestingLevel(Rule):
+    """A level from no load to the rig's weight is true, since the rig may be on or off."""
 
     owners = (Kind.HOIST,)
 
     def __init__(
-        self, scope: Scope, hook: Hook, rig: Value[FittedRig], lift_above_kg: Value[float]
+        self, scope: Scope, resting_kg: Value[float | None], rig: Value[FittedRig]
     ) -> None:
-        self._load, self._rated_load = hook.load, hook.rated_load
-        self._rig, self._lift_above_kg = rig, lift_above_kg
-        self.inputs = hook.load, rig, lift_above_kg
+        self._resting_kg, self._rig, self._rigs = resting_kg, rig, scope.site.rigs
+        self.inputs = resting_kg, rig
+        self._rated_load = scope.crane.hoists[scope.name].rated_load
+        self._allowed_kg = scope.tuning.zero_drift * self._rated_load
         self._alarm = scope.alarm("zero")
-        self._low_kg = -scope.tuning.zero_drift * hook.rated_load
-        # Time with a wrong reading adds to the evidence, and the warning is due at 1.
-        self._evidence = 1.0 if self._alarm.level else 0.0
-        self._evidence_per_s, self._since_s = 0.0, 0.0
-        self._is_settled = not self._alarm.level  # so another true reading changes nothing
-        self._true_since_s: float | None = None
+
+    def update(self, now_s: float) -> None:
+        if (resting_kg := self._resting_kg.value) is None:
+            return
+        if not (cause := self._likely_cause(resting_kg)):
+            self.wake_at(math.inf)
+            self._alarm.set(now_s, Level.NORMAL, "the empty hook reads true")
+        elif self.wake_s == math.inf and not (self._alarm.level and cause in self._alarm.causes):
+            self.wake_at(now_s + _WRONG_FOR_S)
 
     def start(self, now_s: float) -> None:
         self.update(now_s)
 
-    def update(self, now_s: float) -> None:
-        weight_kg = float(self._rig.value.described.weight)
-        self._high_kg = weight_kg - self._low_kg
-        self._light_kg = weight_kg + _LIGHT * self._rated_load
+    def advance(self, now_s: float) -> None:
+        if now_s >= self.wake_s and (resting_kg := self._resting_kg.value) is not None:
+            self.wake_at(math.inf)
+            cause, reading = self._likely_cause(resting_kg), self._rated_load.unit.show(resting_kg)
+            message = f"between lifts the hook reads {reading}: {cause}"
+            self._alarm.set(now_s, Level.WARNING, message, causes=[cause])
 
-    def step(self, now_s: float) -> None:
-        load_kg = self._load.value
-        is_true = self._low_kg <= load_kg <= self._high_kg
-        if is_true and self._is_settled:
-            return
-        self._evidence += self._evidence_per_s * (now_s - self._since_s)
-        self._since_s, self._evidence_per_s = now_s, 0.0
-        if is_true:
-            self._take_true(now_s)
-            return
-        self._is_settled, self._true_since_s = False, None
-        if load_kg < self._light_kg:
-            could_be_lift = load_kg > self._lift_above_kg.value
-            self._evidence_per_s = 1 / (_HANGS_FOR_S if could_be_lift else _WRONG_FOR_S)
-            if self._evidence >= _DUE and not self._alarm.level:
-                effect = "loads read too low" if load_kg < 0 else "unless a load was left on it"
-                reading = self._rated_load.unit.show(load_kg)
-                message = f"the empty hook reads {reading}: {effect}: check the zero"
-                self._alarm.set(now_s, Level.WARNING, message, causes=[effect])
+    def _likely_cause(self, resting_kg: float) -> str:
+        """It is "" if the level is true."""
+        extra_kg = resting_kg - self._rig.value.described.weight
+        if resting_kg < -self._allowed_kg:
+            return "the zero has drifted or was tared, so loads read too low: set the zero"
+        if extra_kg <= self._allowed_kg:
+            return ""
+        for name, rig in self._rigs.items():
+            if abs(resting_kg - rig.weight) <= self._allowed_kg:
+                return f"that is the weight of the rig {name}: select it, if it is on the hook"
+        if extra_kg < LIGHT * self._rated_load:
+            return "the zero has drifted, or slings stay on the hook: check the zero"
+        return "a grab, a magnet or a beam seems to stay on the hook: describe it as a rig"
 
-    def _take_true(self, now_s: float) -> None:
-        if self._true_since_s is None:
-            self._true_since_s = now_s
-        # A busy crane is never empty for long, so even a short true reading lowers the evidence.
-        self._evidence_per_s = 0.0 if self._alarm.level else -1 / _TRUE_FOR_S
-        if now_s - self._true_since_s >= _TRUE_FOR_S or self._evidence <= 0:
-            self._is_settled, self._evidence, self._evidence_per_s = True, 0.0, 0.0
-            self._alarm.set(now_s, Level.NORMAL, "the empty hook reads true")
-
-    def quiet_until(self, rows: Rows, row: int) -> int:
-        """The evidence grows evenly while the reading stays in one of its five ranges."""
-        load_kg, due_s = self._load.value, math.inf
-        above_true_kg = math.nextafter(self._high_kg, math.inf)
-        if self._evidence_per_s > 0 and not self._alarm.level:
-            due_s = self._since_s + (_DUE - self._evidence) / self._evidence_per_s - TIME_SLACK_S
-        if self._low_kg <= load_kg <= self._high_kg:
-            band = Band(self._low_kg, above_true_kg, math.inf if self._is_settled else -math.inf)
-        else:
-            lifted_kg = math.nextafter(self._lift_above_kg.value, math.inf)
-            edges = -math.inf, self._low_kg, above_true_kg, lifted_kg, self._light_kg, math.inf
-            low_kg = max(each for each in edges if each <= load_kg)
-            band = Band(low_kg, min(each for each in edges if each > load_kg), due_s)
-        return rows.leaves(rows.column(self._load), band, row)
+    def notes(self, now_s: float, figures: Bundle[Figures]) -> list[str]:
+        resting_kg, rig = self._resting_kg.value, self._rig.value
+        if resting_kg is None:
+            return []
+        reading = f"between lifts the hook reads {self._rated_load.unit.show(resting_kg)}"
+        if cause := self._likely_cause(resting_kg):
+            return [f"{reading}: {cause}"]
+        if resting_kg < rig.described.weight - self._allowed_kg:
+            return [
+                f"{reading}, which is less than the rig {rig.id} weighs: "
+                "unless the rig is put down then, its weight was tared and loads read too low"
+            ]
+        return []

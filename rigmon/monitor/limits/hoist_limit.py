@@ -22,9 +22,11 @@ class HoistLimit(Rule):
 
     owners = (Kind.HOIST,)
 
-    def __init__(self, path: LoadPath, rig: Value[FittedRig], hooks: Mapping[str, Hook]) -> None:
-        self._path, self._rig, self.inputs = path, rig, [rig]
-        self._others = [hooks[name] for each in path.carriers for name in each.other_hoists]
+    def __init__(
+        self, path: Value[LoadPath], rig: Value[FittedRig], hooks: Mapping[str, Hook]
+    ) -> None:
+        self._path, self._rig, self.inputs = path, rig, [path, rig]
+        self._others = [hooks[name] for each in path.value.carriers for name in each.other_hoists]
         self._limit: LiveLimit | None = None
 
     def update(self, now_s: float) -> None:
@@ -33,6 +35,6 @@ class HoistLimit(Rule):
     def live(self) -> LiveLimit:
         if self._others or not self._limit:
             rig, loads_kg = self._rig.value, {each.hoist: each.load.value for each in self._others}
-            parts = self._path.parts(rig.rating.parts, loads_kg)
+            parts = self._path.value.parts(rig.rating.parts, loads_kg)
             self._limit = LiveLimit(*hook_limit([*parts, *rig.possible_parts]))
         return self._limit

@@ -7,6 +7,7 @@ from functools import partial
 from rigmon.model.encoding import known
 from rigmon.model.levels import Level
 from rigmon.model.reports import LivePart
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.rows import Band, Rows, peak
 from rigmon.monitor.engine.rule import Rule, Value
@@ -39,14 +40,14 @@ class LoadLimits(Rule):
         self,
         scope: Scope,
         load: CarriedLoad,
-        parts: Sequence[Part],
+        parts: Value[Sequence[Part]],
         proof_factors: Sequence[ProofFactor],
         rig: Value[FittedRig] | None = None,
     ) -> None:
         """A hoist also judges those parts of its rig that have no load pin."""
         self._scope, self._load, self._own_parts = scope, load, parts
         self._proof_factors, self._rig = proof_factors, rig
-        self.inputs = *load.channels, *proof_factors, *([rig] if rig else [])
+        self.inputs = *load.channels, parts, *proof_factors, *([rig] if rig else [])
         self.raised: RaisedParts = Value({})
         self._load_kg = math.nan
         self._peak_kg = -math.inf
@@ -80,12 +81,13 @@ class LoadLimits(Rule):
             self._fold()
 
     def quiet_until(self, rows: Rows, row: int) -> int:
-        band = Band(-math.inf, self._calm_below_kg)
-        if self._calm_below_kg <= 0:
-            bands = [(part, each.filter.steady_band()) for part, each in self._judged.items()]
-            low_kg = max(part.load_at(each.low) for part, each in bands)
-            band = Band(low_kg, min(part.load_at(each.high) for part, each in bands))
-        return rows.leaves(rows.once(self._load.column), band, row)
+        loads_kg = rows.once(self._load.column)
+        if self._calm_below_kg > 0:
+            return rows.leaves(loads_kg, Band(-math.inf, self._calm_below_kg), row)
+        bands = [(part, each.quiet_band()) for part, each in self._judged.items()]
+        low_kg = max(part.load_at(each.low) for part, each in bands)
+        high_kg = min(part.load_at(each.high) for part, each in bands)
+        return rows.leaves_once(loads_kg, Band(low_kg, high_kg), row)
 
     def add_rows(self, rows: Rows, start: int, end: int) -> None:
         loads_kg = rows.once(self._load.column)
@@ -97,11 +99,11 @@ class LoadLimits(Rule):
         tuning = tuned_for_tests(self._scope.tuning, self._proof_factors)
         self._judged = {
             part: RatioAlarm(
-                self._scope.alarm(part.alarm, can_shelve=False),
+                self._scope.alarm(part.alarm, LIMIT),
                 tuning,
                 partial(self._describe, part),
             )
-            for part in (*self._own_parts, *rig_parts)
+            for part in (*self._own_parts.value, *rig_parts)
             if not part.signal
         }
         self._fold()

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from rigmon.model.bundle import Bundle
 from rigmon.model.encoding import LevelWord, Moment, known
 from rigmon.model.events import Body
 from rigmon.model.levels import Level
@@ -14,12 +16,15 @@ from rigmon.monitor.engine.rows import Rows, peak
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.rigs import RigBook
-from rigmon.monitor.lifts.sums import OverloadSums
+from rigmon.monitor.lifts.lift import OVER_RANGE_KG
+from rigmon.monitor.lifts.sums import OverloadKindSums, OverloadSums
 from rigmon.monitor.limits.demand import Hook
 from rigmon.monitor.limits.loads import RaisedParts
 from rigmon.monitor.limits.rig_choice import FittedRig
+from rigmon.monitor.limits.steady_load import SteadyLoad
 from rigmon.ratings.model import Part
 from rigmon.readings import OVER_RANGE
+from rigmon.site.mechanisms.tuning import PickUp
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class OverloadEnded(Body):
     governing: str | None
     limit_kg: float | None
     parts: list[str]
+    steady_kg: float | None
+    kind: Literal["steady", "shock"]
 
 
 @dataclass
@@ -48,6 +55,10 @@ class Excursion:
     limit_kg: float | None = None
     parts: tuple[str, ...] = ()  # the alarm kinds of all that reached `alarm`
     standing: tuple[str, ...] = ()  # those of them that are not yet normal again
+    steady_kg: float = 0.0
+    # The hook loads that overload the weakest of those parts, and the hoist's own rating.
+    over_kg: float | None = None
+    rated_over_kg: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,7 @@ class OverloadState(State):
 @dataclass(frozen=True)
 class OverloadFigures(Figures):
     overloads: int
+    steady_overloads: int
 
 
 class Overloads(Rule):
@@ -78,7 +90,12 @@ class Overloads(Rule):
         self._raised_by = raised
         self.inputs = hook.load, *pins, *raised
         self._account = scope.account(OverloadSums)
+        self._kinds, self._pick_up = (
+            scope.account(OverloadKindSums),
+            scope.tuning.pick_up or PickUp(),
+        )
         saved = scope.saved(OverloadState).excursion
+        self._steady = SteadyLoad(self._pick_up.settle, saved.steady_kg if saved else 0.0)
         self._open = saved and replace(saved)
         # When the open overload started, as a wall time.
         self.started: Value[float | None] = Value(saved.started_wall_s if saved else None)
@@ -92,20 +109,28 @@ class Overloads(Rule):
     def update(self, now_s: float) -> None:
         self._raised = {part: n for each in self._raised_by for part, n in each.value.items()}
         self.take_polls(bool(self._raised))
-        self._follow(now_s, self._hook.load.value)
+        self._take(now_s)
 
     def step(self, now_s: float) -> None:
-        self._follow(now_s, self._hook.load.value)
+        self._take(now_s)
 
     def quiet_until(self, rows: Rows, row: int) -> int:
         return row if any(part.signal for part in self._raised) else rows.end
 
     def add_rows(self, rows: Rows, start: int, end: int) -> None:
-        self._follow(rows.times_s[end - 1], peak(rows.column(self._hook.load), start, end))
+        loads_kg = rows.column(self._hook.load)
+        self._steady.add(rows.times_s[start:end], loads_kg[start:end].tolist())
+        self._follow(rows.times_s[end - 1], peak(loads_kg, start, end))
 
     def close(self, now_s: float, is_final: bool) -> None:
         if is_final:
+            self._take(now_s)
             self._end(now_s)
+
+    def _take(self, now_s: float) -> None:
+        load_kg = self._hook.load.value
+        self._steady.add([now_s], [OVER_RANGE_KG if load_kg is OVER_RANGE else load_kg])
+        self._follow(now_s, load_kg)
 
     def _follow(self, now_s: float, load_kg: float) -> None:
         if load_kg > self._peak_kg:
@@ -120,7 +145,7 @@ class Overloads(Rule):
         self._seen_at_s = now_s if self._open and not math.isnan(load_kg) else None
         if not self._raised:
             self._end(now_s)
-            self._peak_kg = 0.0
+            self._peak_kg, self._steady = 0.0, SteadyLoad(self._pick_up.settle)
 
     def _note_exceeded(self, now_s: float, part: Part, level: Level, load_kg: float) -> None:
         if not self._open:
@@ -131,10 +156,23 @@ class Overloads(Rule):
         if excursion.ratio is not None and ratio > excursion.ratio:
             excursion.ratio, excursion.governing = known(ratio), part.label
             excursion.limit_kg = None if part.signal else max(part.capacity_kg, 0.0)
+        over_kg = self._over_kg(part, load_kg, ratio)
+        excursion.over_kg = (
+            over_kg if excursion.over_kg is None else min(over_kg, excursion.over_kg)
+        )
+        if part.alarm == "overload":
+            excursion.rated_over_kg = over_kg
         if part.alarm not in excursion.standing:
             self._count(part, excursion)
             excursion.standing += (part.alarm,)
             excursion.parts = tuple(sorted({*excursion.parts, part.alarm}))
+
+    def _over_kg(self, part: Part, load_kg: float, ratio: float) -> float:
+        """The hook load that overloads this part. A pin is taken to rise with the hook load."""
+        over = self._scope.tuning.alarm
+        if not part.signal:
+            return part.load_at(over)
+        return load_kg * over / ratio if load_kg > 0 and ratio > 0 else 0.0
 
     def _ratio(self, part: Part, load_kg: float) -> float:
         for each in self._rig.value.pinned if part.signal else ():
@@ -146,6 +184,7 @@ class Overloads(Rule):
     def _count(self, part: Part, excursion: Excursion) -> None:
         if part.alarm == "overload":
             self._account.pending.overloads += 1
+            self._kinds.pending.overloads_with_kind += 1
         rig = self._rig.value
         is_counted = any(each.alarm in excursion.parts for each in rig.rating.parts)
         if rig.id and part in rig.rating.parts and not is_counted:
@@ -155,6 +194,12 @@ class Overloads(Rule):
         if excursion := self._open:
             self._open = None
             self.started.set(None)
+            steady_kg, allowance = self._steady.kg(), self._pick_up.allowance
+            is_steady = steady_kg > (excursion.over_kg or 0.0) or not steady_kg
+            self._kinds.pending.steady_overloads += _is_over_rating(excursion, steady_kg)
+            self._kinds.pending.bounces += (
+                not is_steady and (excursion.ratio or math.inf) <= allowance
+            )
             ended = OverloadEnded(
                 started=excursion.started_wall_s,
                 duration_s=excursion.duration_s,
@@ -164,11 +209,37 @@ class Overloads(Rule):
                 governing=excursion.governing,
                 limit_kg=excursion.limit_kg,
                 parts=list(excursion.parts),
+                steady_kg=steady_kg if 0 < steady_kg < OVER_RANGE_KG else None,
+                kind="steady" if is_steady else "shock",
             )
             self._scope.record(now_s, ended)
 
     def save(self) -> OverloadState:
-        return OverloadState(self._open and replace(self._open, peak_kg=self._peak_kg))
+        if not self._open:
+            return OverloadState()
+        return OverloadState(
+            replace(self._open, peak_kg=self._peak_kg, steady_kg=self._steady.kg())
+        )
 
     def figures(self, now_s: float) -> OverloadFigures:
-        return OverloadFigures(self._account.total.overloads)
+        is_steady_now = self._open is not None and _is_over_rating(self._open, self._steady.kg())
+        steady = self._kinds.total.steady_overloads + is_steady_now
+        return OverloadFigures(self._account.total.overloads, steady)
+
+    def notes(self, now_s: float, figures: Bundle[Figures]) -> list[str]:
+        notes, kinds = [], self._kinds.total
+        if (older := self._account.total.overloads - kinds.overloads_with_kind) > 0:
+            notes.append(
+                f"{older:,} of its overloads were recorded by an earlier release, "
+                "which did not tell steady ones from shocks"
+            )
+        if kinds.bounces and not self._scope.tuning.pick_up:
+            notes.append(
+                f"{kinds.bounces:,} of its overload alarms came from a short bounce, with a steady "
+                "load within the limit: set pick_up in [alarms] to judge the steady load"
+            )
+        return notes
+
+
+def _is_over_rating(excursion: Excursion, steady_kg: float) -> bool:
+    return excursion.rated_over_kg is not None and steady_kg > excursion.rated_over_kg

@@ -2,6 +2,7 @@
 
 from rigmon.model.reports import LivePart
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.rows import Rows
 from rigmon.monitor.engine.rule import Rule
@@ -19,8 +20,9 @@ class Overspeed(Rule):
         self.inputs = [speed.channel]
         self._speed, self._rated_rpm, self._label = speed, rated_rpm, f"{scope.name} speed"
         self._limit_rpm = scope.tuning.overspeed * rated_rpm
-        alarm = scope.alarm("overspeed", can_shelve=False)
-        self._judge = RatioAlarm(alarm, scope.tuning, self._describe)
+        alarm = scope.alarm("overspeed", LIMIT)
+        tuning = scope.tuning.model_copy(update={"pick_up": None})  # a speed has no bounce
+        self._judge = RatioAlarm(alarm, tuning, self._describe)
 
     def step(self, now_s: float) -> None:
         ratio, judge = self._speed.rpm() / self._limit_rpm, self._judge

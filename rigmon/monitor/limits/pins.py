@@ -6,6 +6,7 @@ from functools import partial
 
 from rigmon.model.reports import LivePart
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rows import Rows
@@ -79,7 +80,7 @@ class PinLimits(Rule):
         tuning = tuned_for_tests(self._scope.tuning, [self._proof_factor])
         self._judged = {
             each.part: RatioAlarm(
-                self._scope.alarm(each.part.alarm, can_shelve=False),
+                self._scope.alarm(each.part.alarm, LIMIT),
                 tuning,
                 partial(self._describe, each),
             )

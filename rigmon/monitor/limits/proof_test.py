@@ -10,6 +10,7 @@ from rigmon.model.levels import Level
 from rigmon.model.reports import LiveValues
 from rigmon.model.states import State
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.engine.calendar import Expiry, SavedExpiry
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
@@ -23,7 +24,12 @@ def tuned_for_tests(tuning: AlarmTuning, factors: Iterable[ProofFactor]) -> Alar
     """The thresholds of a part that carries these hoists."""
     if (factor := max((each.value for each in factors if each.value), default=None)) is None:
         return tuning
-    raised = {"alarm": tuning.alarm * factor, "critical": tuning.critical * factor}
+    raised: dict[str, object] = {
+        "alarm": tuning.alarm * factor,
+        "critical": tuning.critical * factor,
+    }
+    if pick_up := tuning.pick_up:
+        raised["pick_up"] = pick_up.model_copy(update={"allowance": pick_up.allowance * factor})
     return tuning.model_copy(update=raised)
 
 
@@ -66,7 +72,7 @@ class ProofTest(Rule):
     owners = (Kind.HOIST,)
 
     def __init__(self, scope: Scope) -> None:
-        self._scope, self._alarm = scope, scope.alarm("proof_test", can_shelve=False)
+        self._scope, self._alarm = scope, scope.alarm("proof_test", LIMIT)
         self.factor: ProofFactor = Value(None)
         self._who = ""
         self._expiry: Expiry | None = None

@@ -9,6 +9,7 @@ from rigmon.model.levels import Level
 from rigmon.model.reports import LiveValues
 from rigmon.model.states import State
 from rigmon.model.subjects import Kind, Rename
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
@@ -78,7 +79,7 @@ class RigChoice(Rule):
         rig_id = self._named if is_gone or named_then != self._named else self._chosen
         self._alarm, self._doubt = None, ""
         if rigs.keys() - {self._named}:
-            self._alarm = scope.alarm("rig_choice", can_shelve=False)
+            self._alarm = scope.alarm("rig_choice", LIMIT)
             if (
                 saved.rig_is_from_backup
                 or (is_gone and named_then == self._named)

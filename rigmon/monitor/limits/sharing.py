@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from rigmon.model.levels import Level
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import CONDITION
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rule import Rule, Value
@@ -35,8 +36,8 @@ class Sharing(Rule):
         self.take_polls(bool(self._rig.value.pinned))
         if not self.needs_polls:
             return None
-        tuning = self._scope.tuning.model_copy(update=_TUNING)
-        return RatioAlarm(self._scope.alarm("sharing"), tuning, self._describe)
+        tuning = self._scope.tuning.model_copy(update=_TUNING | {"pick_up": None})
+        return RatioAlarm(self._scope.alarm("sharing", CONDITION), tuning, self._describe)
 
     def update(self, now_s: float) -> None:
         before, self._judge = self._judge, self._new_judge()
@@ -68,8 +69,6 @@ class Sharing(Rule):
         least_kg = lifted_kg * rig.rating.least_per_hook[part.alarm]
         return max(pin_kg * part.hook_per_pin / hook_kg - 1, 1 - pin_kg / least_kg)
 
-    def _describe(self, ratio: float | None) -> str:
-        if ratio is not None and ratio < 1:
-            return "the legs share the load as described"
+    def _describe(self, _: float | None) -> str:
         beyond = f"over {self._rig.value.described.sharing_tolerance * 100:g} % off its share"
         return f"uneven sharing: {self._worst} on the hook, {beyond}"

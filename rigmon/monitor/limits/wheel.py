@@ -6,11 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from rigmon.model.encoding import known
 from rigmon.model.reports import LivePart
 from rigmon.model.subjects import Kind
+from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.duty.motion import Motion
-from rigmon.monitor.engine.rows import Rows
+from rigmon.monitor.engine.rows import Rows, peak
 from rigmon.monitor.engine.rule import Rule
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.limits.demand import CarriedLoad
@@ -26,6 +28,9 @@ _ANY_LOAD_KG = 1e4
 
 class Wheel:
     """Its ratio is the greater of the standing and the running one.
+
+    The running one is a criterion of wear, and the crane's own weight can take most of it. So
+    while it is under 1, the alarm goes by the share that the hooks take of what is left for them.
 
     With no speed signal, its rated speed is taken unless it is known to be at rest.
     """
@@ -60,18 +65,24 @@ class Wheel:
         is_still = self._motion and self._motion.is_moving() is False
         return 0.0 if is_still else self._rating.rated_speed_rpm
 
-    def ratio_at(self, load_kg: float, rpm: float) -> float:
+    def ratio_at(self, load_kg: float, rpm: float, for_alarm: bool = True) -> float:
         """For an unknown speed it is the standing ratio."""
         empty, per_kg = self._running_line(rpm)
         standing = self._standing_line[0] + self._standing_line[1] * load_kg
         running = empty + per_kg * load_kg
+        if for_alarm and running < 1:
+            running = per_kg * load_kg / (1 - empty)
         return running if running > standing else standing
 
-    def ratio(self) -> float:
+    def ratio(self, for_alarm: bool = True) -> float:
         rpm = self.rpm()
-        return rpm if math.isnan(rpm) else self.ratio_at(self.load.kg(), rpm)
+        return rpm if math.isnan(rpm) else self.ratio_at(self.load.kg(), rpm, for_alarm)
 
     def ratios(self, rows: Rows) -> Floats:
+        return rows.once(self.both_ratios)[0]
+
+    def both_ratios(self, rows: Rows) -> tuple[Floats, Floats]:
+        """For the alarm, and as shown."""
         if self._speed:
             rpm = rows.once(self._speed.rpm_column)
         else:
@@ -81,8 +92,9 @@ class Wheel:
         empty, per_kg = np.array([self._running_line(each) for each in speeds.tolist()]).T
         loads_kg = rows.once(self.load.column)
         standing = self._standing_line[0] + self._standing_line[1] * loads_kg
-        ratios: Floats = np.maximum(standing, empty[places] + per_kg[places] * loads_kg)
-        return ratios
+        running = empty[places] + (added := per_kg[places] * loads_kg)
+        share = np.divide(added, 1 - empty[places], out=running.copy(), where=running < 1)
+        return np.maximum(standing, share), np.maximum(standing, running)
 
 
 class WheelLimit(Rule):
@@ -93,8 +105,9 @@ class WheelLimit(Rule):
     def __init__(self, scope: Scope, wheel: Wheel, proof_factors: Sequence[ProofFactor]) -> None:
         self._wheel, self._tuning, self._proof_factors = wheel, scope.tuning, proof_factors
         self.inputs = *wheel.channels, *proof_factors
-        self._alarm = scope.alarm("wheel", can_shelve=False)
+        self._alarm = scope.alarm("wheel", LIMIT)
         self._judge = self._new_judge()
+        self._shown, self._shown_peak = math.nan, -math.inf
 
     def _new_judge(self) -> RatioAlarm:
         tuning = tuned_for_tests(self._tuning, self._proof_factors)
@@ -112,6 +125,9 @@ class WheelLimit(Rule):
         else:
             self._judge.take(now_s, ratio)
         self.wake_at(self._judge.filter.wake_s)
+        self._shown = wheel.ratio(for_alarm=False)
+        if self._shown > self._shown_peak:
+            self._shown_peak = self._shown
 
     def advance(self, now_s: float) -> None:
         self._judge.advance(now_s)
@@ -121,7 +137,9 @@ class WheelLimit(Rule):
         return self._judge.quiet_until(rows, rows.once(self._wheel.ratios), row)
 
     def add_rows(self, rows: Rows, start: int, end: int) -> None:
-        self._judge.add_rows(rows.once(self._wheel.ratios), start, end)
+        shown = rows.once(self._wheel.both_ratios)[1]
+        self._shown = shown.item(end - 1)
+        self._shown_peak = max(self._shown_peak, peak(shown, start, end))
 
     def _describe(self, ratio: float | None) -> str:
         rpm, load = self._wheel.rpm(), self._wheel.load
@@ -131,10 +149,11 @@ class WheelLimit(Rule):
             return f"{OVER_RANGE.reason}: the wheel's load is more than it may carry"
         state = f"at {rpm:.3g} rpm" if rpm > 0 else "standing"
         remark = load.lower_bound().remark if math.isnan(load.kg()) else ""
-        return f"the wheel's load is {ratio * 100:.0f} % of what it may carry {state}{remark}"
+        return f"the load is {ratio * 100:.0f} % of what the wheel may carry {state}{remark}"
 
     def parts(self) -> dict[str, LivePart]:
-        return {"wheel": self._judge.live(self._wheel.label)}
+        ratios = known(self._shown), known(self._shown_peak)
+        return {"wheel": LivePart(self._wheel.label, self._alarm.level, *ratios)}
 
     def reset_peaks(self) -> None:
-        self._judge.reset_peak()
+        self._shown_peak = -math.inf if math.isnan(self._shown) else self._shown

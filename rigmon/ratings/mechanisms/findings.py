@@ -90,6 +90,7 @@ class Duty:
             # The fewest digits that lose at most 2 % in rounding: 8.9 t, but 11.9 t.
             digits = 2 if f"{unit.from_base(limit_kg):e}" >= "5" else 3
             fix += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
+            check = replace(check, allowed_kg=limit_kg)
         return replace(check, advice=f"the {shortfall}; {fix}")
 
     def linear(self, check: Check, shortfall: str, alarm: str, preload_kg: float) -> Finding:

@@ -13,6 +13,7 @@ class Shortfall:
     label: str
     ratio: float | None  # None where the standard has no rating for the part at this group
     message: str
+    allowed_kg: float | None = None  # the load to derate to, if that would help
 
 
 def rerate(crane: Crane, mechanism_id: str, group: str) -> list[Shortfall]:
@@ -20,7 +21,9 @@ def rerate(crane: Crane, mechanism_id: str, group: str) -> list[Shortfall]:
     findings, gaps = rate_mechanism(Duty.of(crane, mechanism_id, group))
     lead = f"working as {group}: "
     shortfalls = {
-        check.id: Shortfall(check.id, check.label, check.ratio, lead + check.advice)
+        check.id: Shortfall(
+            check.id, check.label, check.ratio, lead + check.advice, check.allowed_kg
+        )
         for check, _, by_group, _ in findings
         if by_group and not check.passed
     }

@@ -8,6 +8,7 @@ from rigmon.site.parsing.quantities import DURATION
 from rigmon.site.parsing.section import Mistake, Section
 
 Ratio = Annotated[float, share(most=2.0)]
+_LONGEST_SETTLE_S = 10.0
 
 
 class Tuning(Section):
@@ -19,6 +20,13 @@ class Tuning(Section):
     def order_mistakes(self) -> Iterator[Mistake]:
         """Rules that can be judged only once the site's and the hoist's values are merged."""
         return iter(())
+
+
+class PickUp(Section):
+    """`pick_up`: levels go by the steady load, so that the bounce of a pick-up raises none."""
+
+    allowance: Ratio = 1.25  # one sample above this times a limit is critical at once
+    settle: Duration = default("1 s", DURATION)
 
 
 class AlarmTuning(Tuning):
@@ -37,10 +45,18 @@ class AlarmTuning(Tuning):
     life_warning: Share = 0.90
     life_alarm: Ratio = 1.00
     provisional: Duration = default("604800 s", DURATION)
+    pick_up: PickUp | None = None
 
     def order_mistakes(self) -> Iterator[Mistake]:
         if not self.deadband < self.warning <= self.alarm <= self.critical < self.implausible:
             yield "", "must rise in the order deadband, warning, alarm, critical, implausible"
+        if self.pick_up and self.pick_up.allowance < self.critical:
+            yield "pick_up.allowance", f"must not be under critical, which is {self.critical:g}"
+        if self.pick_up and self.pick_up.settle > _LONGEST_SETTLE_S:
+            yield (
+                "pick_up.settle",
+                f"must be at most {_LONGEST_SETTLE_S:g} s: an overload waits so long",
+            )
         if self.life_warning > self.life_alarm:
             yield "life_warning", "must not be above life_alarm"
 

@@ -41,6 +41,10 @@ class Shelving(Signed):
     duration_s: float = Field(gt=0, le=commands.LONGEST_SHELVING_S)
 
 
+class Derating(Signed):
+    limit_kg: Annotated[float, Field(gt=0)] | None = Field(description="null lifts the derating")
+
+
 class ProofTesting(Signed):
     duration_s: float = Field(gt=0, le=commands.LONGEST_PROOF_TEST_S)
 
@@ -106,6 +110,12 @@ def router(backend: Backend) -> APIRouter:
     async def end_proof_test(crane: str, hoist: str, caller: Planner, body: Signed) -> Response:
         """For a planner."""
         acting(crane, caller, body).end_proof_test(hoist)
+        return await outcome()
+
+    @routes.post("/cranes/{crane}/hoists/{hoist}/derate")
+    async def derate(crane: str, hoist: str, caller: Planner, body: Derating) -> Response:
+        """For a planner. The limit takes the rated load's place, until a `limit_kg` of null."""
+        acting(crane, caller, body).derate(hoist, body.limit_kg)
         return await outcome()
 
     @routes.post("/cranes/{crane}/hoists/{hoist}/rope-change")

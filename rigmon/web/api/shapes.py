@@ -81,6 +81,9 @@ class CraneLine(BaseModel):
     level: LevelWord
     unacknowledged: int
     message: str | None = Field(description="Of its worst alarm")
+    operator_level: LevelWord = Field(description="Of the alarms that are for the operator")
+    operator_message: str | None
+    findings: int = Field(description="The active alarms that are for the planner")
     hoists: dict[str, HoistLine]
 
 

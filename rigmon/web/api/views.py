@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from rigmon.model.encoding import Json, to_json
+from rigmon.model.levels import Level
 from rigmon.monitor.alarms.board import Alarm
 from rigmon.monitor.commands import NotFoundError
 from rigmon.monitor.crane import CraneMonitor
@@ -47,14 +48,19 @@ def _hoist_line(hoist: Scope) -> Json:
 
 def crane_line(crane: CraneMonitor) -> Json:
     alarms = shown_alarms(crane)
+    calls = [each for each in alarms if each.audience == "operator"]
     # At one level, an overload comes first. Those are the alarms that cannot be shelved.
     worst = max(alarms, key=lambda each: (each.level, not each.can_shelve), default=None)
+    call = max(calls, key=lambda each: (each.level, not each.can_shelve), default=None)
     return {
         "id": crane.id,
         "name": crane.described.name or crane.id,
         "level": crane.level.word,
         "unacknowledged": sum(not each.acknowledged for each in alarms),
         "message": worst.message if worst and worst.level else None,
+        "operator_level": (call.level if call else Level.NORMAL).word,
+        "operator_message": call.message if call and call.level else None,
+        "findings": sum(bool(each.level) for each in alarms if each not in calls),
         "hoists": {name: _hoist_line(crane.mechanisms[name]) for name in crane.hooks},
     }
 

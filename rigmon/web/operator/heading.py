@@ -15,11 +15,12 @@ from rigmon.monitor.limits.proof_test import LiveProofTest
 
 # Kinds of alarm under which a load that is within its limit may still not be safe.
 _DOUBTS = {
-    "rig_choice": (None, "The rig is not known"),
-    "signal": (None, "A signal is in doubt"),
-    "zero": (None, "The zero is in doubt"),
-    "check": (Level.WARNING, "A design check fails"),
-    "rerating": (Level.WARNING, "The limit is in doubt"),
+    "rig_choice": "The rig is not known",
+    "signal": "A signal is in doubt",
+    "zero": "The zero is in doubt",
+    "record": "The load signal is in doubt",
+    "check": "The limit is in doubt",
+    "rerating": "The limit is in doubt",
 }
 # Those that put the limit itself in doubt, even if they are a travel's or the structure's.
 _LIMIT_DOUBTS = {
@@ -34,13 +35,20 @@ class Heading:
     text: str
     doubt: str | None  # why the limit that is shown may be too high
     worst: LivePart  # of all that carries the load
+    has_finding: bool  # it has no level only because of a planner's finding. The load is live.
 
 
 def heading(live: LiveCrane, alarms: Sequence[Alarm], hoist: str, warning_ratio: float) -> Heading:
     worst = max(_loaded_parts(live, hoist), key=lambda each: (each.level, each.ratio or 0.0))
     active = [each for each in alarms if each.level and _concerns(each, live, hoist)]
     level, text = _judge(live, hoist, worst, active, warning_ratio)
-    return Heading(level, text, _doubt_of_limit(active), worst)
+    has_finding = False
+    # A finding gives no colour, which is for the load. But the heading then does not reassure.
+    if level == Level.NORMAL and (doubts := [e for e in active if _family(e) in _DOUBTS]):
+        first = min(doubts, key=lambda each: list(_DOUBTS).index(_family(each)))
+        level, text = None, _DOUBTS[_family(first)]
+        has_finding = all(each.audience == "planner" for each in doubts)
+    return Heading(level, text, _doubt_of_limit(active), worst, has_finding)
 
 
 def _family(alarm: Alarm) -> str:
@@ -92,8 +100,7 @@ def _judge(
     if is_over:
         return Level.WARNING, "Over the limit"
     is_near = load.load_kg >= limit.limit_kg * warning_ratio
-    calm = Level.NORMAL, "Near the limit" if is_near else "Within the limit"
-    return next((doubt for family, doubt in _DOUBTS.items() if family in levels), calm)
+    return Level.NORMAL, "Near the limit" if is_near else "Within the limit"
 
 
 def _doubt_of_limit(active: Sequence[Alarm]) -> str | None:

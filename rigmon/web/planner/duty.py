@@ -15,7 +15,8 @@ from rigmon.monitor.duty.starts import StartSums
 from rigmon.monitor.duty.sums import TimeSums
 from rigmon.monitor.life.use import Use
 from rigmon.monitor.lifts.hook_load import PeakSums
-from rigmon.monitor.lifts.sums import LiftSums, OverloadSums
+from rigmon.monitor.lifts.snatches import SnatchBands, bands_of
+from rigmon.monitor.lifts.sums import LiftSums, OverloadSums, SnatchSums
 from rigmon.site import Site
 from rigmon.site.cranes import Hoist, Mechanism
 from rigmon.standards.iso4301 import HOIST_MOTOR_RATING
@@ -62,6 +63,8 @@ class SpanDuty(BaseModel):
     lifts: int | None
     overloads: int | None = Field(description="Of the rated load.")
     peak_kg: float | None
+    snatches: SnatchBands
+    peak_dynamic_factor: float | None
     motor: Motor
     step_days: int
     steps: list[Step] = Field(description="Days with no record have no step.")
@@ -123,7 +126,7 @@ def span_duty(store: Store, site: Site, subject: Subject, span: Span) -> SpanDut
         for period in periods
         for bucket in history.buckets(store, subject, period, first, last, days)
     ]
-    kinds = TimeSums, StartSums, *LOAD_SUMS
+    kinds = TimeSums, StartSums, SnatchSums, *LOAD_SUMS
     each_period = (history.summed(store, subject, e, (first, last), kinds) for e in periods)
     sums: Sums = reduce(add_sums, each_period, Bundle())
     time, starts, is_counted = sums.of(TimeSums), sums.of(StartSums), saw_load(sums)
@@ -142,6 +145,8 @@ def span_duty(store: Store, site: Site, subject: Subject, span: Span) -> SpanDut
         lifts=sums.of(LiftSums).lifts if is_counted else None,
         overloads=sums.of(OverloadSums).overloads if is_counted else None,
         peak_kg=sums.of(PeakSums).peak_kg,
+        snatches=bands_of(sums.of(SnatchSums)),
+        peak_dynamic_factor=sums.of(SnatchSums).peak_dynamic_factor,
         motor=motor(time, starts, mechanism),
         step_days=days,
         steps=steps,

@@ -21,6 +21,7 @@ RECORD_TITLES = {
     "rig_change": "Rig changed",
     "proof_test": "Proof test started",
     "proof_test_end": "Proof test ended",
+    "derate": "Derating",
     "rope_change": "Rope changed",
     "overhaul": "General overhaul",
     "rating_change": "Rating or design changed",
@@ -56,6 +57,8 @@ class Overload(Entry):
     limit_kg: float | None = None
     governing: str | None = None
     parts: list[str] = []
+    steady_kg: float | None = None
+    kind: str | None = Field(None, description="steady or shock; null from an earlier release.")
 
 
 class Record(Entry):
@@ -135,6 +138,9 @@ def in_words(record: Record, site: Site, unit: Unit) -> str:
             return f"{details['kind']} {details['from']} is now {details['to']}"
         case "retire":
             return f"{details['kind']} {details['retired']}"
+        case "derate":
+            limit_kg = details["limit_kg"]
+            return "lifted" if limit_kg is None else f"to {unit.show_limit(limit_kg)}"
         case "proof_test":
             return f"until {words.moment(details['until'], site.timezone)}"
         case "rope_change" | "overhaul":

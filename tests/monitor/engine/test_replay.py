@@ -55,10 +55,12 @@ slings.left = { share = 0.5, sling_angle = "60 deg", marked_limit = "3 t", load 
 slings.right = { share = 0.5, sling_angle = "60 deg", marked_limit = "3 t", load = "right" }
 """
 WEAK_GEAR = '[cranes.bay1.travels.long.gears.box]\ntorque = "17 kNm"\nrated_torque = "14 kNm"\n'
-FULL = GANTRY.read_text() + DETAIL + GAUGED_DETAIL
+WITH_PICK_UP = GANTRY.read_text() + DETAIL + GAUGED_DETAIL
+FULL = WITH_PICK_UP.replace("pick_up =", "# pick_up =")
 TWO_HOISTS = FULL.replace('hoist = "main"', 'hoist = ["main", "aux"]', 1) + SECOND_HOIST
 SITES = {
     "full": FULL,
+    "pick-up": WITH_PICK_UP,
     "weak wheel": FULL.replace('load_rated = "80 kN"', 'load_rated = "400 kN"'),
     "governing wheel": FULL.replace('load_rated = "80 kN"', 'load_rated = "130 kN"'),
     "no speed": FULL.replace('speed = "wheel_speed"', 'running = "wheel_running"')

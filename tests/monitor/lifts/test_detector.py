@@ -28,16 +28,16 @@ def test_a_short_set_down_parts_two_lifts(bench):
     assert bench.figures()["lifts"] == 2
 
 
-@pytest.mark.parametrize("step_s", [0.05, 1, 10])
+@pytest.mark.parametrize("step_s", [0.05, 0.5, 1])
 def test_one_stray_sample_neither_ends_a_lift_nor_makes_one(bench, step_s):
     for samples, load_kg in [(1, 8000), (30, 0), (30, 8000), (1, 0), (30, 8000), (30, 0)]:
         bench.hold(samples * step_s, step_s, load=load_kg)
     assert bench.figures()["lifts"] == 1
 
 
-def test_a_load_between_the_thresholds_changes_nothing(bench):
-    assert bench.hold(9, load=150).hold(3, load=250).hold(9, load=150).figures()["lifts"] == 0
-    assert bench.hold(2, load=50).figures()["lifts"] == 1
+def test_a_step_under_the_threshold_is_no_lift(bench):
+    assert bench.hold(9, load=150).hold(9, load=0).figures()["lifts"] == 0
+    assert bench.hold(3, load=250).hold(2, load=50).figures()["lifts"] == 1
 
 
 def test_the_rigs_own_weight_is_no_lift():

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.support.sites import GANTRY, Bench
+from tests.support.sites import GANTRY, Bench, hoist_site
 
 SITE = GANTRY.read_text().replace('rig = "twin_lug"', "")
 WEAK = SITE.replace('load_rated = "80 kN"', 'load_rated = "170 kN"')
@@ -74,3 +74,24 @@ def test_a_drum_that_is_too_small_lowers_the_operators_limit():
     hoist = bench.hold(1, hook_load=9300).live()["mechanisms"]["main"]
     assert (hoist["limit_kg"], hoist["governing"]) == (pytest.approx(9058, 1e-3), "drum")
     assert level(bench, "main.drum") == "alarm"
+
+
+def test_a_sound_wheel_under_a_heavy_crane_warns_only_of_a_heavy_load():
+    # Its check passes at 0.98, and the empty crane alone takes 0.91.
+    gantry = """
+[cranes.c.travels.long]
+design = { group = "M5" }
+hoist = "h"
+moved_mass = "70 t"
+[cranes.c.travels.long.wheel]
+diameter = "500 mm"
+ultimate_strength = "700 MPa"
+rail = { width = "75 mm", corner_radius = "8 mm", head = "flat" }
+load_empty = "180 kN"
+load_rated = "200 kN"
+rated_speed = "25.5 rpm"
+""".replace("moved_mass", 'speed = "speed"\nmoved_mass')
+    bench = Bench(hoist_site(more=gantry)).hold(5, load=0, running=0, speed=25.5)
+    assert bench.live()["mechanisms"]["long"]["parts"]["wheel"]["ratio"] > 0.9
+    assert bench.hold(5, load=10_000).levels("long.wheel") == []
+    assert bench.hold(5, load=15_000).active()["long.wheel"] == "alarm"

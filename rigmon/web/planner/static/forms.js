@@ -39,6 +39,20 @@ const FORMS = {
     text: "The usual limits apply again at once.",
     action: "End the test",
   }),
+  derate: (name, unit) => ({
+    path: `hoists/${name}/derate`,
+    title: `Derate ${name}`,
+    text: "The cab's limit follows at once, and holds until the derating is lifted. Change the crane's marking and its own limiter too.",
+    fields: [{ name: "limit", label: `New limit, in ${unit}`, type: "number", min: 0, step: "any", inputmode: "decimal" }],
+    action: "Derate",
+  }),
+  "derate-end": (name) => ({
+    path: `hoists/${name}/derate`,
+    title: `Lift the derating of ${name}`,
+    text: "The rated load applies again at once. A finding that the derating resolved comes back.",
+    fixed: { limit_kg: null },
+    action: "Lift the derating",
+  }),
   "rope-change": (name) => ({
     path: `hoists/${name}/rope-change`,
     title: `Record a rope change on ${name}`,
@@ -67,15 +81,17 @@ const FORMS = {
 };
 
 /** Whether a record was made. */
-export async function makeRecord({ act, crane, target }, craneName) {
-  const { path, title, fields = [], ...words } = FORMS[act](target);
+export async function makeRecord({ act, crane, target, unit, unitKg }, craneName) {
+  const { path, title, fields = [], fixed, ...words } = FORMS[act](target, unit);
   const signature = [
     { name: "who", label: "Who", value: kept.get("who"), maxlength: 80, autocomplete: "name" },
     { name: "why", label: "Why", maxlength: 500, autocomplete: "off", required: act !== "ack" },
   ];
-  async function submit({ check = target, duration_s, ...body }) {
+  async function submit({ check = target, duration_s, limit, ...body }) {
     if (check.trim() !== target) throw new Error(`Type ${target} to confirm`);
     if (duration_s) body.duration_s = Number(duration_s);
+    if (limit) body.limit_kg = Number(limit) * Number(unitKg);
+    Object.assign(body, fixed);
     const outcome = await post(`/api/v1/${crane ? `cranes/${crane}/` : ""}${path}`, body);
     kept.set("who", body.who);
     if (outcome.stored) toast("Recorded");

@@ -1,9 +1,10 @@
 // The alarms that stand, or that have cleared and still await acknowledgement.
 
 import { el, post, showTime, toast } from "../api.js";
-import { countOf, keyedList, owned, rank, setData, setMark, setText, worstOf } from "./pieces.js";
+import { countOf, keepUnits, keyedList, owned, rank, sentence, setData, setMark, setText, worstOf } from "./pieces.js";
 
 const isStanding = (alarm) => alarm.level !== "normal";
+const isFinding = (alarm) => alarm.audience === "planner";
 
 // Acknowledging moves no row, so a second tap never lands on another alarm.
 const byUrgency = (a, b) =>
@@ -37,12 +38,37 @@ function alarmRow({ crane, name }) {
     setData(node, { level, calling: !acknowledged, shelved: Boolean(shelved_until) });
     setMark(mark, level, isStanding(alarm) ? undefined : "Cleared");
     setText(title, alarm.title);
-    setText(message, alarm.message.replace(/(\d) /g, "$1\u00a0"));
+    setText(message, keepUnits(alarm.message));
     const time = showTime(shelved_until ?? alarm.time, now);
     setText(when, shelved_until ? `Shelved until ${time}` : acknowledged ? `Acknowledged · ${time}` : time);
     button.hidden = acknowledged;
   }
   return { node, update };
+}
+
+/** The planner's alarms, as plain notices. They have no colour and no sound, which are for the load. */
+export function findingsCard() {
+  const list = el("ul");
+  const node = el("section", { class: "card findings", id: "findings", hidden: true }, el("h2", {}, "For the planner"), list);
+  const show = keyedList(list, (alarm) => alarm.name, ({ name }) => {
+    const [title, message] = [el("strong"), el("span")];
+    const update = (alarm) => {
+      setText(title, `${alarm.title}. `);
+      setText(message, `${sentence(keepUnits(alarm.message))}${alarm.shelved_until ? " (shelved)" : ""}`);
+    };
+    return { node: el("li", { "data-finding": name }, title, message), update };
+  });
+  const tally = el("a", { class: "tally plain", href: "#findings", hidden: true });
+  return {
+    node,
+    tally,
+    update(live) {
+      const findings = live.alarms.filter((each) => isFinding(each) && isStanding(each));
+      show(findings.map((each) => ({ ...each, title: describe(each.name, live) })).sort(byUrgency));
+      node.hidden = tally.hidden = !findings.length;
+      setText(tally, countOf(findings.length, "notice"));
+    },
+  };
 }
 
 export function alarmsCard() {
@@ -53,6 +79,7 @@ export function alarmsCard() {
   const tally = el("a", { class: "tally", href: "#alarms", hidden: true });
   const show = keyedList(list, (alarm) => alarm.name, alarmRow);
   let alarms = [];
+  let hasFindings = false;
   return {
     node,
     tally,
@@ -62,7 +89,9 @@ export function alarmsCard() {
       return waiting.length ? worstOf(waiting).level : null;
     },
     update(live) {
-      alarms = live.alarms.map((each) => ({ ...each, title: describe(each.name, live), now: live.time })).sort(byUrgency);
+      const calls = live.alarms.filter((each) => !isFinding(each));
+      hasFindings = live.alarms.some((each) => isFinding(each) && isStanding(each));
+      alarms = calls.map((each) => ({ ...each, title: describe(each.name, live), now: live.time })).sort(byUrgency);
       show(alarms);
       const standing = alarms.filter((each) => isStanding(each) && !each.shelved_until);
       tally.hidden = !standing.length;
@@ -71,7 +100,8 @@ export function alarmsCard() {
     setLive(isLive) {
       setText(heading, isLive ? "Alarms" : "Alarms, as last heard");
       none.hidden = alarms.length > 0;
-      setMark(none, isLive ? "normal" : "unknown", isLive ? "No alarms" : "Unknown");
+      const calm = hasFindings ? "None for the operator" : "No alarms";
+      setMark(none, isLive ? "normal" : "unknown", isLive ? calm : "Unknown");
     },
   };
 }

@@ -1,7 +1,7 @@
 // One crane, for its cab.
 
 import { el } from "../api.js";
-import { alarmsCard } from "./alarms.js";
+import { alarmsCard, findingsCard } from "./alarms.js";
 import { follow } from "./feed.js";
 import { hoistCard } from "./hoist.js";
 import { liftsCard } from "./lifts.js";
@@ -23,6 +23,7 @@ function keepScreenOn() {
 export function showCrane(main, craneId, hasYard) {
   const sound = new Sound();
   const alarms = alarmsCard();
+  const findings = findingsCard();
   const ratios = ratiosCard();
   const heading = el("h1", {}, craneId);
   const panels = el("div", { class: "panels" });
@@ -53,18 +54,18 @@ export function showCrane(main, craneId, hasYard) {
     const group = (name, cards) => el("div", { class: name }, cards.map((card) => card.node));
     panels.replaceChildren(
       el("div", { class: "column" }, group("hoists", hoists), group("trends", [...trends.values()])),
-      group("column", [alarms, ratios, lifts]),
+      group("column", [alarms, findings, ratios, lifts]),
     );
     isNewlyTold = false;
   }
 
   function live(values) {
     if (isNewlyTold) build();
-    for (const card of [...hoists, alarms, ratios, lifts, ...trends.values()]) card.update(values);
+    for (const card of [...hoists, alarms, findings, ratios, lifts, ...trends.values()]) card.update(values);
   }
 
   const back = hasYard && el("a", { class: "back", href: "/", "aria-label": "All cranes" }, "‹");
-  const bar = el("div", { class: "page-bar" }, back, heading, alarms.tally, liveness.badge, sound.button);
+  const bar = el("div", { class: "page-bar" }, back, heading, alarms.tally, findings.tally, liveness.badge, sound.button);
   main.replaceChildren(liveness.banner, bar, panels);
   keepScreenOn();
   const handlers = { crane, live, trend: (steps) => trends.get(steps.hoist).add(steps), lifts: (news) => lifts.take(news) };

@@ -1,7 +1,7 @@
 // One hoist's load, against the limit that governs it.
 
 import { ask, el, post, showLimit, showTime, showUnit } from "../api.js";
-import { loadFormat, percent, rank, setData, setMark, setText, share, titleOf } from "./pieces.js";
+import { keepUnits, loadFormat, percent, rank, setData, setMark, setText, share, titleOf } from "./pieces.js";
 
 const PAST_LIMIT = 1.25;
 
@@ -45,7 +45,7 @@ export function hoistCard(crane, id) {
   const limit = el("strong");
   const limitLabel = el("p", { class: "limit-label" }, el("span", { class: "muted" }, "Limit: "), limit);
   const proof = el("p", { class: "notice", "data-level": "warning", hidden: true });
-  const doubt = el("p", { class: "notice doubt", "data-level": "warning", hidden: true });
+  const doubt = el("p", { class: "notice doubt", hidden: true });
   const motion = el("span", { class: "reading" });
   const rigName = el("strong");
   let rig = null;
@@ -105,8 +105,9 @@ export function hoistCard(crane, id) {
     }
   }
 
-  function showState(level, words) {
-    setData(node, { level });
+  function showState(level, words, hasFinding = false) {
+    // With a finding, the panel stays plain, and its mark is the one for "unknown".
+    setData(node, { level: hasFinding ? "normal" : level, finding: hasFinding });
     setMark(state, level, words);
   }
 
@@ -116,13 +117,12 @@ export function hoistCard(crane, id) {
       const hoist = live.mechanisms[id];
       showFigures(hoist, live.time, hoist.heading.worst);
       showBounds(hoist, live.time);
-      // A number must not be parted from its unit at the end of a line.
-      setText(doubt, (hoist.heading.doubt ?? "").replace(/(\d) /g, "$1\u00a0"));
+      setText(doubt, keepUnits(hoist.heading.doubt ?? ""));
       doubt.hidden = !doubt.textContent;
       rig = hoist.rig;
       setText(rigName, rig ? titleOf(rig) : "None");
       setText(motion, hoist.running == null ? "motion unknown" : hoist.running ? "moving" : "at rest");
-      lastState = [hoist.heading.level ?? "unknown", hoist.heading.text];
+      lastState = [hoist.heading.level ?? "unknown", hoist.heading.text, hoist.heading.has_finding];
     },
     setLive(isLive) {
       if (isLive && lastState) showState(...lastState);

@@ -13,6 +13,8 @@ export const titleOf = (id) => sentence(id.replaceAll("_", " "));
 export const owned = (id, label) => (label.startsWith(`${id} `) ? titleOf(label) : `${titleOf(id)}: ${label}`);
 export const percent = (ratio) => (ratio > 9.99 ? "> 999 %" : `${Math.round(Math.max(ratio, 0) * 100)} %`);
 export const share = (ratio) => `${(Math.min(Math.max(ratio, 0), 1) * 100).toFixed(1)}%`;
+/** A number must not be parted from its unit at the end of a line. */
+export const keepUnits = (words) => words.replace(/(\d) /g, "$1\u00a0");
 export const countOf = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function setText(node, words) {

@@ -35,13 +35,14 @@ function tile({ id }) {
   const node = el("a", { class: "card tile", href: `/?crane=${id}` }, el("header", {}, name, mark), hoists, message, waiting);
   function update(crane) {
     // Until a first reading is overdue there is no alarm, and no ground for "Normal" either.
-    const isUnread = crane.level === "normal" && Object.values(crane.hoists).some((each) => each.load_kg == null);
-    const level = isUnread ? "unknown" : crane.level;
+    const isUnread = crane.operator_level === "normal" && Object.values(crane.hoists).some((each) => each.load_kg == null);
+    const level = isUnread ? "unknown" : crane.operator_level;
+    const hasOnlyFindings = level === "normal" && crane.findings > 0;
     setData(node, { level });
     setText(name, crane.name);
-    setMark(mark, level);
+    setMark(mark, hasOnlyFindings ? "unknown" : level, hasOnlyFindings ? countOf(crane.findings, "notice") : undefined);
     showHoists(Object.entries(crane.hoists).map(([id, hoist]) => ({ ...hoist, id })));
-    setText(message, crane.message ?? "");
+    setText(message, crane.operator_message ?? crane.message ?? "");
     setText(waiting, crane.unacknowledged ? `${countOf(crane.unacknowledged, "alarm")} to acknowledge` : "");
   }
   return { node, update };
@@ -71,7 +72,7 @@ export async function showYard(main) {
     const isMany = cranes.length > FEW;
     const wanted = search.value.trim().toLowerCase();
     const found = cranes.filter(({ id, name }) => `${id} ${name}`.toLowerCase().includes(wanted));
-    found.sort((a, b) => (isMany && rank(b.level) - rank(a.level)) || compare(a.name, b.name));
+    found.sort((a, b) => (isMany && (rank(b.operator_level) - rank(a.operator_level) || rank(b.level) - rank(a.level))) || compare(a.name, b.name));
     show(found.slice(0, MOST_SHOWN));
     search.hidden = !isMany;
     const more = found.length > MOST_SHOWN ? `The worst ${MOST_SHOWN} of ${found.length}. Search for the others.` : "";

@@ -1,0 +1,95 @@
+"""A planner's derating: a limit under the rated load, until it is lifted again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from rigmon.model.bundle import Bundle
+from rigmon.model.events import Body, Signature
+from rigmon.model.levels import ROUNDING
+from rigmon.model.reports import Figures
+from rigmon.model.states import State
+from rigmon.model.subjects import Kind
+from rigmon.monitor.engine.rule import Rule, Value
+from rigmon.monitor.engine.scope import Scope
+from rigmon.ratings.load_path import LoadPath
+
+
+@dataclass(frozen=True)
+class Derated(Body):
+    type = "derate"
+    limit_kg: float | None  # None when the derating is lifted
+
+
+@dataclass(frozen=True)
+class SavedDerating:
+    limit_kg: float | None
+    who: str
+    wall_s: float
+
+
+@dataclass(frozen=True)
+class DeratingState(State):
+    derating: SavedDerating | None = None
+
+    def merged(self, later: Self) -> Self:
+        return later if later.derating else self
+
+
+@dataclass(frozen=True)
+class DeratingFigures(Figures):
+    derated_kg: float | None
+
+
+class HookLimits(NamedTuple):
+    """The most that each hook of a mechanism may lift, after any derating."""
+
+    values: Sequence[Value[float]]
+    rated_kg: float  # of them all
+
+    def are_within(self, allowed_kg: float | None) -> bool:
+        """Whether a derating holds that resolves a failed check, which allows this load."""
+        total_kg = sum(each.value for each in self.values)
+        is_derated = total_kg < self.rated_kg
+        return is_derated and allowed_kg is not None and total_kg <= allowed_kg * (1 + ROUNDING)
+
+
+class Derating(Rule):
+    """It takes the rated load's place in the `overload` alarm. Duty is not affected."""
+
+    owners = (Kind.HOIST,)
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._saved = scope, scope.saved(DeratingState).derating
+        self._rated_load = scope.crane.hoists[scope.name].rated_load
+        self._whole_path = LoadPath.of(scope.crane, scope.name)
+        self.path = Value(self._whole_path.derated_to(self.limit_kg))
+        self.own_parts = Value(self.path.value.own)
+        self.most_kg = Value(self.path.value.own[0].capacity_kg)
+
+    @property
+    def limit_kg(self) -> float | None:
+        """None too if the site file has since lowered the rated load to under it."""
+        limit_kg = self._saved.limit_kg if self._saved else None
+        return limit_kg if limit_kg is not None and limit_kg < self._rated_load else None
+
+    def apply(self, now_s: float, limit_kg: float | None, signature: Signature) -> None:
+        self._saved = SavedDerating(limit_kg, signature.who, self._scope.calendar.wall_s(now_s))
+        self._scope.record(now_s, Derated(limit_kg), signature)
+        self.path.set(self._whole_path.derated_to(self.limit_kg))
+        self.own_parts.set(self.path.value.own)
+        self.most_kg.set(self.path.value.own[0].capacity_kg)
+
+    def save(self) -> DeratingState:
+        return DeratingState(self._saved)
+
+    def figures(self, now_s: float) -> DeratingFigures:
+        return DeratingFigures(self.limit_kg)
+
+    def notes(self, now_s: float, figures: Bundle[Figures]) -> list[str]:
+        if not self._saved or self.limit_kg is None:
+            return []
+        limit, day = self._rated_load.unit.show_limit(self.limit_kg), self._saved.wall_s
+        return [
+            f"it was derated to {limit} by {self._saved.who} on {self._scope.calendar.date_of(day)}"
+        ]
