@@ -31,7 +31,9 @@ async def bare_read(site: Site) -> Callable[[], Awaitable[object]]:
         return lambda: plc.db_read(1, 0, 14)
     from asyncua import Client
 
-    await (client := Client(f"opc.tcp://{url.host}:{url.port}")).connect()
+    client = Client(f"opc.tcp://{url.host}:{url.port}")
+    client.session_timeout = 30_000
+    await client.connect()
     nodes = [client.get_node(each.node) for each in site.signals.values()]
     return lambda: client.read_attributes(nodes)
 

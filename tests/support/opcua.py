@@ -16,6 +16,8 @@ def certificate(folder, name):
     cert, key = folder / f"{name}.pem", folder / f"{name}-key.pem"
     command = [require("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes"]
     command += ["-subj", f"/CN={name}", "-addext", f"subjectAltName=URI:urn:{name}"]
+    uses = "digitalSignature,nonRepudiation,keyEncipherment,dataEncipherment,keyCertSign"
+    command += ["-addext", f"keyUsage={uses}", "-addext", "extendedKeyUsage=clientAuth"]
     subprocess.run([*command, "-out", cert, "-keyout", key], check=True, capture_output=True)
     return cert, key
 

@@ -12,11 +12,11 @@ MOST_NODES = 5000
 async def find_variables(connection: Connection, found: dict[ua.NodeId, str]) -> bool:
     """Add each variable under Objects to `found`, with its path. False if there are more.
 
-    The server's own diagnostics are left out.
+    The server's own diagnostics and aliases are left out.
     """
     client = connection.client
     waiting = deque([(client.nodes.objects.nodeid, "")])
-    seen = {client.nodes.server.nodeid}
+    seen = {client.nodes.server.nodeid, ua.NodeId.from_string(f"i={ua.ObjectIds.Aliases}")}
     while waiting and len(seen) < MOST_NODES:
         parent, path = waiting.popleft()
         with as_wire_error():

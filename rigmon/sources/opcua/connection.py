@@ -30,7 +30,7 @@ _FIXES = {
 
 
 @contextlib.contextmanager
-def as_wire_error() -> Iterator[None]:
+def as_wire_error(hint: str = "") -> Iterator[None]:
     """asyncua raises many kinds of error, and a damaged reply can raise any."""
     try:
         yield
@@ -41,7 +41,7 @@ def as_wire_error() -> Iterator[None]:
         fix = _FIXES.get(name) or (_TRUST if "Certificate" in name else "see the server's log")
         raise WireError(f"the server answered {name}: {fix}") from None
     except Exception as error:
-        raise WireError(f"the connection failed: {error_message(error)}") from None
+        raise WireError(f"the connection failed: {error_message(error)}{hint}") from None
 
 
 class Connection:
@@ -64,7 +64,8 @@ class Connection:
         self._login.apply(client)
         # Asking first is the only way to learn why a server hangs up on a secure channel.
         await self._check_endpoints()
-        with as_wire_error():
+        # Some servers refuse an unknown client by hanging up.
+        with as_wire_error(f": {_TRUST}" if self._device.cert_file else ""):
             await client.connect()
 
     async def _check_endpoints(self) -> None:

@@ -11,7 +11,9 @@ from rigmon.errors import InputError
 from rigmon.readings import Unknown, as_values
 from rigmon.sources.derived import derivations
 from rigmon.sources.live import stale_after_s
-from tests.support.sites import site_of
+from rigmon.sources.logs import Logs
+from rigmon.sources.recorder import Recorder
+from tests.support.sites import NOON, site_of
 
 CUT = Unknown("cut")
 
@@ -128,6 +130,18 @@ def test_inputs_come_before_what_is_derived_from_them():
     made = site('x = { any = ["up", "moves"] }\nmoves = { rate_of = "height", on_above = 0.01 }')
     assert made.with_cells(["x", "up"]) == ["up", "height", "moves", "x"]
     assert live(made, [0, 1, 2], {"up": [0, 0, 0], "height": [1, 1, 2]}) == ["not yet", 0, 1]
+
+
+def test_a_recording_holds_a_derived_switch_as_it_was_delivered(tmp_path):
+    made = site('x = { rate_of = "height", unit = "m/min", on_above = 1, invert = true }', "x")
+    recorder = Recorder(made, tmp_path)
+    for row, value in enumerate([1.0, 0.0, CUT]):
+        recorder.record(row, NOON + row, {"load": 0.0, "height": 2.0, "x": value})
+    recorder.close()
+    (path,) = tmp_path.glob("*.csv")
+    assert path.read_text().splitlines()[1].endswith(",0,2000,1,")
+    (block,) = Logs(made, [path]).blocks()
+    assert [each and each > 0 for each in plain(block.columns["x"])] == [True, False, None]
 
 
 def test_an_hour_meter_in_parts_steps_by_its_finest_part():

@@ -2,6 +2,8 @@
 
 import pytest
 from asyncua import ua
+from asyncua.common.utils import ServiceError
+from asyncua.crypto.validator import CertificateValidator, CertificateValidatorOptions
 
 from rigmon.errors import InputError
 from tests.support.links import Watch, device, site_of, watching
@@ -47,6 +49,8 @@ async def test_logins_and_secure_channels(tmp_path, monkeypatch, caplog):
     server, url = await new_server({"Load": 4.0}, user_manager=OneUser())
     await server.load_certificate(theirs)
     await server.load_private_key(their_key)
+    checks = CertificateValidatorOptions.EXT_VALIDATION | CertificateValidatorOptions.PEER_CLIENT
+    server.set_certificate_validator(CertificateValidator(checks))
     kinds = ua.SecurityPolicyType
     server.set_security_policy([kinds.Basic256Sha256_SignAndEncrypt, kinds.Aes256Sha256RsaPss_Sign])
     monkeypatch.setenv("RIGHT", "right")
@@ -67,6 +71,9 @@ async def test_logins_and_secure_channels(tmp_path, monkeypatch, caplog):
         assert 'it offers security = "encrypt"' in await outcome(**login)
         assert "not trusted" in await outcome(**login, **files | {"server_cert_file": str(ours)})
         assert "check username" in await outcome(**login | {"password_env": "WRONG"}, **files)
+        server.set_certificate_validator(distrust)
+        assert "the server's trusted certificates" in await outcome(**login, **files)
+        server.set_certificate_validator(None)
         # The channel itself must refuse a server that claims the trusted certificate.
         monkeypatch.setattr("rigmon.sources.opcua.connection.Connection._check_endpoints", skip)
         monkeypatch.setattr("rigmon.sources.session.CONNECT_S", 0.5)
@@ -80,6 +87,10 @@ async def test_logins_and_secure_channels(tmp_path, monkeypatch, caplog):
     ]:
         with pytest.raises(InputError, match=words):
             Watch(site_of({"plc": device(url, **files | keys)}, LOAD))
+
+
+async def distrust(_certificate, _application):
+    raise ServiceError(ua.StatusCodes.BadCertificateUntrusted)
 
 
 async def skip(_connection):
