@@ -8,6 +8,8 @@ _HOUR_S = 3600.0
 # Cheap meters run a little fast, and a poll can be late.
 _FAST = 1.02
 _LATE_S = 2.0
+# Only the clock times a stop of rigmon, and it may have been set back meanwhile, as for summer time.
+_CLOCK_ERROR_S = 2 * _HOUR_S
 # A suspect reading is accepted when it has come this often, for this long.
 _CONFIRMING_READINGS = 3
 _CONFIRMING_S = 60.0
@@ -39,6 +41,7 @@ class MeterGains:
         self._before_jump: tuple[float, float] | None = None  # reading, and when it was left
         self._suspect_s: float | None = None
         self._suspect_at_s, self._suspect_count = 0.0, 0
+        self._late_s = _LATE_S
 
     @property
     def step_s(self) -> float:
@@ -65,7 +68,7 @@ class MeterGains:
 
     def take_again(self, now_s: float) -> None:
         """The last accepted reading has come again."""
-        self.read_at_s, self._suspect_s = now_s, None
+        self.read_at_s, self._suspect_s, self._late_s = now_s, None, _LATE_S
 
     def finish(self, now_s: float) -> None:
         """No more readings will come to settle a suspect one."""
@@ -99,7 +102,7 @@ class MeterGains:
         self._accept(now_s, reading_s, gain_s or 0.0)
 
     def _accept(self, now_s: float, reading_s: float, gain_s: float) -> None:
-        self.reading_s, self._suspect_s = reading_s, None
+        self.reading_s, self._suspect_s, self._late_s = reading_s, None, _LATE_S
         self._on_gain(now_s, gain_s)
         self.read_at_s = self._moved_at_s = now_s
         if gain_s > 0:
@@ -109,7 +112,7 @@ class MeterGains:
         """What the meter gained, straight or round a wrap, or None if time does not allow it."""
         count_s = self._count_s or _coarsest_count_s(old_s, new_s)
         step_s = self._count_s or min(self._least_gain_s or count_s, count_s)
-        allowed_s = elapsed_s * _FAST + step_s + _LATE_S
+        allowed_s = elapsed_s * _FAST + step_s + self._late_s
         if new_s >= old_s:
             return new_s - old_s if new_s - old_s <= allowed_s else None
         # A wheel of digits rolls over at a power of ten, a register at a power of two.
@@ -132,7 +135,7 @@ class MeterGains:
 
     def restore(self, saved: SavedMeter, read_at_s: float) -> None:
         self.reading_s, self.baseline_s = saved.reading_s, saved.baseline_s
-        self._least_gain_s = saved.least_gain_s
+        self._least_gain_s, self._late_s = saved.least_gain_s, _CLOCK_ERROR_S
         self.read_at_s = self._moved_at_s = read_at_s
 
 
