@@ -8,17 +8,19 @@ from rigmon.cli.console import console, new_table, say
 from rigmon.errors import InputError
 from rigmon.ratings.model import Check
 from rigmon.ratings.site import SiteRating
-from rigmon.sheet.figures import Units, rig_load_unit, show_ratio
+from rigmon.sheet.figures import Units, rig_load_unit, show_allowed, show_ratio, show_result
 from rigmon.site import Site
 from rigmon.site.parsing.quantities import Unit
 from rigmon.site.parsing.section import nearest
 from rigmon.standards.bs2573.typical import CRANE_KINDS, typical_classes
 
 
-def _print_limits(allowed_kg: Mapping[str, float], governing: str, unit: Unit) -> None:
+def _print_limits(allowed_kg: Mapping[str, float | None], governing: str, unit: Unit) -> None:
     table = new_table("Part", "Hook load allowed", "")
     for label, capacity_kg in allowed_kg.items():
-        table.add_row(label, unit.show_limit(capacity_kg), "governs" if label == governing else "")
+        table.add_row(
+            label, show_allowed(unit, capacity_kg), "governs" if label == governing else ""
+        )
     console.print(table)
 
 
@@ -32,10 +34,20 @@ def _print_checks(id: str, checks: Sequence[Check], described: Any) -> None:
     # An id is for searching, so the source wraps first.
     table.columns[0].no_wrap = all(len(check.id) - len(id) < console.width / 2 for check in checks)
     for check in checks:
-        result, style = ("pass", None) if check.passed else ("FAIL", "red")
-        cells = *units.sides(check), f"{show_ratio(check)} {result}", check.source
+        result, style = show_result(check), None if check.passed else "red"
+        cells = (
+            *units.sides(check),
+            f"{show_ratio(check)} {result}",
+            check.source + " *" * bool(check.ours),
+        )
         table.add_row(check.id.removeprefix(f"{id}."), *cells, style=style)
     console.print(table)
+
+
+def _headline(unit: Unit, load_kg: float | None, governing: str, reason: str | None) -> str:
+    if load_kg is None:
+        return f"no load can be stated, as {reason}"
+    return f"{unit.show_limit(load_kg)}, governed by {governing}"
 
 
 def _print_cranes(site: Site, rating: SiteRating) -> None:
@@ -44,8 +56,12 @@ def _print_cranes(site: Site, rating: SiteRating) -> None:
             id = f"{crane_id}.{name}"
             if hoist := crane.hoists.get(name):
                 unit = hoist.rated_load.unit
-                limit = f"{unit.show_limit(rated.capacity_kg)}, governed by {rated.governing}"
+                limit = _headline(
+                    unit, rated.capacity_kg, rated.governing, rated.no_capacity_reason
+                )
                 say(f"\nHoist {id} as {rated.group}: {limit}", "bold")
+                for words in rated.shared:
+                    say(f"The {words}.")
                 _print_limits(rated.parts_kg, rated.governing, unit)
                 if rated.checks:
                     say("")
@@ -62,10 +78,13 @@ def _print_rigs(site: Site, rating: SiteRating) -> None:
         if not (governing := rig.governing):
             continue
         unit = rig_load_unit(site, rig_id)
-        limit = f"{unit.show_limit(governing.capacity_kg)}, governed by {governing.label}"
+        limit = _headline(unit, rig.rated_load_kg, governing.label, rig.no_capacity_reason)
         say(f"\nRig {rig_id}: {limit}", "bold")
-        rated, proof = (unit.show_limit(kg or 0.0) for kg in (rig.rated_load_kg, rig.proof_load_kg))
-        say(f"Less its own weight, its rated load is {rated}. Its proof load is {proof}.")
+        if rig.rated_load_kg is not None:
+            loads_kg = rig.rated_load_kg, rig.proof_load_kg, rig.capacity_kg
+            rated, proof, hook = (show_allowed(unit, kg) for kg in loads_kg)
+            say(f"Without its own weight, its rated load is {rated}. Its proof load is {proof}.")
+            say(f"With its own weight, a hook may carry {hook}.")
         _print_limits({mode.label: mode.capacity_kg for mode in rig.modes}, governing.label, unit)
         if rig.checks:
             say("")
@@ -75,10 +94,17 @@ def _print_rigs(site: Site, rating: SiteRating) -> None:
 def print_rating(site: Site, rating: SiteRating) -> None:
     _print_cranes(site, rating)
     _print_rigs(site, rating)
-    if rating.unchecked:
-        say("\nNot checked:", "bold")
-    for line in rating.unchecked:
-        say(f"  {line}")
+    if any(check.ours for check in rating.checks):
+        say("\n* It has a rule that is rigmon's own. --html and --json say which.")
+    for title, lines in (
+        ("Not checked", rating.unchecked),
+        ("Assumed", rating.assumptions),
+        ("Accepted or advised", rating.remarks),
+    ):
+        if lines:
+            say(f"\n{title}:", "bold")
+        for line in lines:
+            say(f"  {line}")
     say("")
     for check in rating.failures:
         say(f"FAILS: {check.id}, at {show_ratio(check)}: {check.advice or check.label}", "red")

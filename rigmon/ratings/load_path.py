@@ -34,7 +34,7 @@ class Carrier(NamedTuple):
 class LoadPath:
     """Rating the parts takes time, so make it once."""
 
-    own: Sequence[Part]  # of the hoist itself. The rated load comes first.
+    own: Sequence[Part]  # those with an alarm on the hoist. The rated load comes first.
     carriers: Sequence[Carrier]
 
     @classmethod
@@ -51,9 +51,10 @@ class LoadPath:
                 carriers.append(Carrier(part, others, is_wheel=True))
             for part in travel_parts(crane, name, rated_at):
                 carriers.append(Carrier(replace(part, label=f"{name} {part.label}"), others))
-        carriers += [Carrier(part, {}) for part in detail_parts(crane, hoist_id)]
-        hoist = crane.hoists[hoist_id]
-        return cls(hoist_parts(hoist, group or hoist.design.group), carriers)
+        hoist, details = crane.hoists[hoist_id], detail_parts(crane, hoist_id)
+        carriers += [Carrier(part, {}) for part in details if not part.alarm]
+        own = hoist_parts(hoist, group or hoist.design.group)
+        return cls([*own, *(part for part in details if part.alarm)], carriers)
 
     def parts(self, rig_parts: Iterable[Part], loads_kg: Mapping[str, float]) -> list[Part]:
         """Each with the load that it allows on this hook. A hook not in `loads_kg` is empty."""

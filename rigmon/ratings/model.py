@@ -1,8 +1,10 @@
 """What rating a piece of equipment yields."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from rigmon.site.rigs.acceptance import Acceptance
 
 
 class Figure(NamedTuple):
@@ -27,19 +29,38 @@ class Check:
     inputs: Mapping[str, Figure | str] = field(default_factory=dict)
     demand: Figure | None = None
     capacity: Figure | None = None
-    advice: str = ""  # what to do about a failure
+    advice: str = ""  # what to do about a failure, or what a source recommends
+    ours: str = ""  # what in it is rigmon's own rule, and not its source's
+    sets_limit: bool = False  # if it fails, a `Part` holds the load at which it passes
+    accepted: Acceptance | None = None  # only for a rule of proportion that is not met
 
     @property
     def passed(self) -> bool:
         # A part that is exactly at its limit passes, whatever the rounding of its units.
-        return self.ratio <= 1 + 1e-9
+        return self.ratio <= 1 + 1e-9 or self.accepted is not None
+
+
+def why_no_load(checks: Iterable[Check]) -> str | None:
+    """Why no load can be called allowed beside these checks. None if one can."""
+    ids = [check.id for check in checks if not (check.passed or check.sets_limit)]
+    if not ids:
+        return None
+    verb = "fails, and names" if len(ids) == 1 else "fail, and name"
+    return f"{listed(ids)} {verb} no load that would pass"
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in a sentence: "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 @dataclass(frozen=True)
 class Part:
     """A part that is judged live. Its demand is linear in the hook load."""
 
-    alarm: str  # follows the hoist's id in the alarm's name: "overload", "line", "lug.top"
+    # It follows the hoist's id in the alarm's name: "overload", "line", "lug.top". It is empty
+    # for a detail whose own alarm is enough.
+    alarm: str
     label: str  # for people: "top lug weld"
     capacity_kg: float  # the hook load at which it reaches its limit
     preload_kg: float = 0.0  # what it carries with an empty hook, as a hook load

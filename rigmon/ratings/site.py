@@ -1,15 +1,19 @@
 """Every rating of a site, as `rigmon check` gives it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rigmon.ratings.load_path import LoadPath, hook_limit
 from rigmon.ratings.mechanisms.findings import Duty
-from rigmon.ratings.mechanisms.mechanism import rate_mechanism
-from rigmon.ratings.model import Check, Part
+from rigmon.ratings.mechanisms.mechanism import mechanism_assumptions, rate_mechanism
+from rigmon.ratings.model import Check, Part, listed, why_no_load
 from rigmon.ratings.rigs.rig import RigRating, rate_rig
-from rigmon.ratings.steelwork.structure import structure_checks, structure_unchecked
+from rigmon.ratings.steelwork.structure import (
+    structure_assumptions,
+    structure_checks,
+    structure_unchecked,
+)
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
 
@@ -19,25 +23,38 @@ class MechanismRating:
     group: str
     checks: list[Check]
     unchecked: list[str]
-    # A hoist's whole load path, with the crane's other hooks empty. A travel has none.
-    parts: list[Part]
+    assumptions: list[str]
+    # The rest is a hoist's whole load path, with the crane's other hooks empty. A travel has none.
+    parts: list[Part] = field(default_factory=list)
+    path_checks: list[Check] = field(default_factory=list)
+    shared: list[str] = field(default_factory=list)  # each limit that is for several hooks
+
+    @property
+    def _with_no_load(self) -> list[Check]:
+        return [check for check in self.path_checks if why_no_load([check])]
+
+    @property
+    def no_capacity_reason(self) -> str | None:
+        return why_no_load(self.path_checks)
 
     @property
     def governing(self) -> str:
-        return hook_limit(self.parts).governing
+        """The weakest part, or else the worst of the failures that name no load."""
+        worst = max(self._with_no_load, key=lambda check: check.ratio, default=None)
+        return worst.label if worst else hook_limit(self.parts).governing
 
     @property
-    def capacity_kg(self) -> float:
-        return hook_limit(self.parts).capacity_kg
+    def capacity_kg(self) -> float | None:
+        return None if self.no_capacity_reason else hook_limit(self.parts).capacity_kg
 
     @property
-    def parts_kg(self) -> dict[str, float]:
-        """The hook load that each part allows, by its label."""
+    def parts_kg(self) -> dict[str, float | None]:
+        """The hook load that each part allows, by its label. None where no load passes."""
         allowed_kg: dict[str, float] = {}
         for part in self.parts:
             capacity_kg = max(part.capacity_kg, 0.0)
             allowed_kg[part.label] = min(capacity_kg, allowed_kg.get(part.label, capacity_kg))
-        return allowed_kg
+        return allowed_kg | {check.label: None for check in self._with_no_load}
 
 
 @dataclass(frozen=True)
@@ -46,11 +63,12 @@ class CraneRating:
     # Of its structure.
     checks: list[Check]
     unchecked: list[str]
+    assumptions: list[str]
 
 
 @dataclass(frozen=True)
 class SiteRating:
-    """Each check's id, and each line of what is unchecked, starts with its crane or rig."""
+    """Each check's id, and each line of words, starts with its crane or rig."""
 
     cranes: dict[str, CraneRating]
     rigs: dict[str, RigRating]
@@ -73,9 +91,45 @@ class SiteRating:
     def unchecked(self) -> list[str]:
         return [line for subject in self._subjects() for line in subject.unchecked]
 
+    @property
+    def assumptions(self) -> list[str]:
+        return [line for subject in self._subjects() for line in subject.assumptions]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What was accepted or is advised, where a check does not fail."""
+        lines = []
+        for check in self.checks:
+            if accepted := check.accepted:
+                lines.append(
+                    f"{check.id}: not met, and accepted by {accepted.by}: {accepted.reason}"
+                )
+            elif check.passed and check.advice:
+                lines.append(f"{check.id}: {check.advice}")
+        return lines
+
 
 def _under(prefix: str, checks: Iterable[Check]) -> list[Check]:
     return [replace(check, id=f"{prefix}.{check.id}") for check in checks]
+
+
+def _rate_mechanism(id: str, duty: Duty, more_assumed: Iterable[str]) -> MechanismRating:
+    findings, gaps = rate_mechanism(duty)
+    return MechanismRating(
+        duty.group,
+        _under(id, (each.check for each in findings)),
+        [f"{id}: {gap.message}" for gap in gaps],
+        [f"{id}: {words}" for words in (*mechanism_assumptions(duty), *more_assumed)],
+    )
+
+
+def _shared_limits(crane: Crane, hoist_id: str, path: LoadPath) -> Iterator[str]:
+    """Only those that the hooks can reach with their rated loads."""
+    rated = crane.hoists[hoist_id].rated_load
+    for part, others, _ in path.carriers:
+        if others and part.capacity_kg < rated + sum(others.values()):
+            limit = rated.unit.show_limit(max(part.capacity_kg, 0.0))
+            yield f"{part.label} allows {limit} on {listed(sorted([hoist_id, *others]))} together"
 
 
 def _rate_crane(
@@ -83,22 +137,26 @@ def _rate_crane(
 ) -> CraneRating:
     mechanisms = {}
     for name, mechanism in crane.mechanisms.items():
-        rated_at, parts = group or mechanism.design.group, []
-        if hoist := crane.hoists.get(name):
-            rig_parts = rigs[hoist.rig].parts if hoist.rig else []
-            parts = LoadPath.of(crane, name, group).parts(rig_parts, {})
-        findings, gaps = rate_mechanism(Duty.of(crane, name, rated_at))
-        mechanisms[name] = MechanismRating(
-            rated_at,
-            _under(f"{crane_id}.{name}", (each.check for each in findings)),
-            [f"{crane_id}.{name}: {gap.message}" for gap in gaps],
-            parts,
-        )
+        is_bare = rigs and name in crane.hoists and not crane.hoists[name].rig
+        assumed = ["rig is not given: its limit is for the bare hook"] if is_bare else []
+        duty = Duty.of(crane, name, group or mechanism.design.group)
+        mechanisms[name] = _rate_mechanism(f"{crane_id}.{name}", duty, assumed)
     checks = _under(crane_id, structure_checks(crane))
+    for name, hoist in crane.hoists.items():
+        path, rig = LoadPath.of(crane, name, group), rigs.get(hoist.rig or "", RigRating())
+        carrying = [name, *(id for id, travel in crane.travels.items() if name in travel.hoists)]
+        on_path = [check for id in carrying for check in mechanisms[id].checks]
+        mechanisms[name] = replace(
+            mechanisms[name],
+            parts=path.parts(rig.parts, {}),
+            path_checks=on_path + checks + rig.checks,
+            shared=list(_shared_limits(crane, name, path)),
+        )
     unchecked = [f"{crane_id}.{line}" for line in structure_unchecked(crane)]
     if not (checks or unchecked):
         unchecked.append(f"{crane_id}: its structure is not described")
-    return CraneRating(mechanisms, checks, unchecked)
+    assumptions = [f"{crane_id}.{line}" for line in structure_assumptions(crane)]
+    return CraneRating(mechanisms, checks, unchecked, assumptions)
 
 
 def survey_site(site: Site, group: str | None = None) -> SiteRating:
@@ -108,26 +166,27 @@ def survey_site(site: Site, group: str | None = None) -> SiteRating:
     return SiteRating(cranes, rigs)
 
 
+def _check_json(check: Check) -> dict[str, Any]:
+    found = {key: getattr(check, key) for key in ("id", "label", "ratio", "passed", "source")}
+    found |= {"advice": check.advice or None, "ours": check.ours or None}
+    return found | {"accepted": check.accepted and check.accepted.model_dump()}
+
+
 def rating_json(rating: SiteRating) -> dict[str, Any]:
     """The value that `rigmon check --json` prints."""
-    keys = ("id", "label", "ratio", "passed", "source")
+    keys = ("group", "capacity_kg", "no_capacity_reason", "governing", "parts_kg", "shared")
     return {
-        "checks": [
-            {key: getattr(check, key) for key in keys} | {"advice": check.advice or None}
-            for check in rating.checks
-        ],
+        "checks": [_check_json(check) for check in rating.checks],
         "hoists": {
-            f"{crane_id}.{name}": {
-                key: getattr(hoist, key)
-                for key in ("group", "capacity_kg", "governing", "parts_kg")
-            }
+            f"{crane_id}.{name}": {key: getattr(hoist, key) for key in keys}
             for crane_id, crane in rating.cranes.items()
             for name, hoist in crane.mechanisms.items()
-            if hoist.parts_kg
+            if hoist.parts
         },
         "rigs": {
             rig_id: {
-                "capacity_kg": rig.governing and rig.governing.capacity_kg,
+                "capacity_kg": rig.capacity_kg,
+                "no_capacity_reason": rig.no_capacity_reason,
                 "governing": rig.governing and rig.governing.id,
                 "modes_kg": {mode.id: mode.capacity_kg for mode in rig.modes},
                 "rated_load_kg": rig.rated_load_kg,
@@ -137,5 +196,7 @@ def rating_json(rating: SiteRating) -> dict[str, Any]:
             }
             for rig_id, rig in rating.rigs.items()
         },
-        "unchecked": rating.unchecked,
+        # A program that reads only this key must not miss an assumption.
+        "unchecked": rating.unchecked + rating.assumptions,
+        "assumptions": rating.assumptions,
     }

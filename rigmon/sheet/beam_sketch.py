@@ -56,7 +56,7 @@ def _caption(beam: Beam, name: str, lift: BeamLift, slung: bool) -> str:
         f"the load's centre at {lift.centre}": lift.centre is not None,
     }
     told = "".join(f", {label}" for label, holds in facts.items() if holds)
-    return f"Lift “{name}”{told}. W is the hook load. Depths are not to scale."
+    return f"Lift “{name}”{told}. W is the whole load. Depths are not to scale."
 
 
 def sketch_lift(beam: Beam, name: str, lift: BeamLift, units: Units) -> Drawing:

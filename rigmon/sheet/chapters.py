@@ -6,14 +6,24 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rigmon.ratings.model import Check
+from rigmon.ratings.rigs.hanging import completed
 from rigmon.ratings.rigs.rig import RigRating
 from rigmon.ratings.site import MechanismRating, SiteRating
 from rigmon.sheet.beam_sketch import sketch_lift, sketch_section
 from rigmon.sheet.drawing import Drawing
-from rigmon.sheet.figures import Units, as_written, rig_load_unit, show_ratio, written_values
+from rigmon.sheet.figures import (
+    Units,
+    as_written,
+    rig_load_unit,
+    show_allowed,
+    show_ratio,
+    show_result,
+    written_values,
+)
 from rigmon.sheet.lug_sketch import sketch_lug
 from rigmon.site import Site
 from rigmon.site.cranes import Crane, Hoist, Travel
+from rigmon.site.identity import Identity
 from rigmon.site.parsing.quantities import show_number
 from rigmon.site.rigs.rig import Rig
 
@@ -68,7 +78,7 @@ class Chapter:
 def _given(described: Any, leave_out: set[str]) -> dict[str, dict[str, str]]:
     tables: dict[str, dict[str, str]] = {"": {}}
     for dotted, value in written_values(described):
-        if dotted.split(".")[0] not in leave_out:
+        if dotted.split(".")[0] not in leave_out | Identity.model_fields.keys():
             table, _, key = dotted.rpartition(".")
             tables.setdefault(table, {})[key.replace("_", " ")] = as_written(value)
     return {table: tables[table] for table in sorted(tables) if tables[table]}
@@ -96,7 +106,7 @@ def _blocks(rows: Sequence[Row]) -> Iterator[Block]:
 
 
 def _checks(title: str, checks: Sequence[Check], units: Units) -> list[Table]:
-    rows = [_row(c, units, "pass" if c.passed else "FAIL", not c.passed) for c in checks]
+    rows = [_row(c, units, show_result(c), not c.passed) for c in checks]
     return [Table(title, "Result", list(_blocks(rows)))] if rows else []
 
 
@@ -109,9 +119,10 @@ def _mechanism(id: str, mechanism: Hoist | Travel, rating: MechanismRating) -> C
     chapter = Chapter(f"{kind} {id}", basis, _given(mechanism, _LIVE_KEYS))
     chapter.tables = _checks("Checks at rated load", rating.checks, Units(mechanism))
     if isinstance(mechanism, Hoist):
-        show, governing = mechanism.rated_load.unit.show_limit, rating.governing
+        unit, governing = mechanism.rated_load.unit, rating.governing
         chapter.limits = [
-            (name, show(kg), name == governing) for name, kg in rating.parts_kg.items()
+            (name, show_allowed(unit, kg), name == governing)
+            for name, kg in rating.parts_kg.items()
         ]
     return chapter
 
@@ -143,9 +154,12 @@ def _sketches(rig: Rig, units: Units) -> Iterator[Drawing]:
 def _rig(site: Site, rig_id: str, rating: RigRating) -> Chapter:
     rig, unit = site.rigs[rig_id], rig_load_unit(site, rig_id)
     units = Units(rig)
-    chapter = Chapter(f"Rig {rig_id}", "", _given(rig, set()), list(_sketches(rig, units)))
+    chapter = Chapter(
+        f"Rig {rig_id}", "", _given(rig, set()), list(_sketches(completed(rig), units))
+    )
     if governing := rating.governing:
         chapter.basis = "Its capacity is the hook load at which its weakest part reaches its limit."
+        chapter.basis += " Each hook load here includes the rig's own weight."
         if rating.service_class is not None:
             allowed = f": up to {rating.lifts_allowed:,} lifts" if rating.lifts_allowed else ""
             chapter.basis += f" Its BTH-1 service class is {rating.service_class}{allowed}."
@@ -155,7 +169,7 @@ def _rig(site: Site, rig_id: str, rating: RigRating) -> Chapter:
             rows.append(_row(mode.check, units, allows, mode is governing))
         title = f"Limits, at a hook load of {unit.show_limit(governing.capacity_kg)}"
         chapter.tables.append(Table(title, f"Allows, in {unit.symbol}", list(_blocks(rows))))
-    chapter.tables += _checks("Checks of its proportions", rating.checks, units)
+    chapter.tables += _checks("Checks", rating.checks, units)
     return chapter
 
 

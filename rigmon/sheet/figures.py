@@ -62,7 +62,16 @@ def as_written(value: Any) -> str:
 
 def show_ratio(check: Check) -> str:
     """A failure never rounds to 1.000."""
-    return f"{check.ratio if check.passed else max(check.ratio, 1.001):,.3f}"
+    is_met = check.passed and not check.accepted
+    return f"{check.ratio if is_met else max(check.ratio, 1.001):,.3f}"
+
+
+def show_result(check: Check) -> str:
+    return "accepted" if check.accepted else "pass" if check.passed else "FAIL"
+
+
+def show_allowed(unit: Unit, load_kg: float | None) -> str:
+    return "none" if load_kg is None else unit.show_limit(load_kg)
 
 
 def rig_load_unit(site: Site, rig_id: str) -> Unit:

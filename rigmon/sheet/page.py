@@ -9,8 +9,9 @@ import jinja2
 
 from rigmon.ratings.site import SiteRating
 from rigmon.sheet.chapters import chapters
-from rigmon.sheet.figures import rig_load_unit, show_ratio
+from rigmon.sheet.figures import rig_load_unit, show_allowed, show_ratio
 from rigmon.site import Site
+from rigmon.site.identity import Identity
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rigmon.sheet", "."),
@@ -21,10 +22,14 @@ _TEMPLATES = jinja2.Environment(
 )
 # By the word that a check's source starts with.
 _SOURCES = {
-    "BS": "BS 2573-2:1980, Rules for the design of cranes, Part 2: mechanisms.",
-    "FEM": "FEM 1.001, Rules for the design of hoisting appliances, booklet 3: structures.",
-    "Rajendra": "C. Rajendra, Design/Evaluation of Overhead Lifting Lugs.",
-    "Ricker": "D. T. Ricker, Design and Construction of Lifting Beams.",
+    "BS": "BS 2573-2:1980, with amendments 3952 (1982) and 5013 (1986): Rules for the design of "
+    "cranes, Part 2.",
+    "FEM": "FEM 1.001, 3rd edition (1987): Rules for the design of hoisting appliances, booklet 3.",
+    "Rajendra": "C. Rajendra, Design/Evaluation of Overhead Lifting Lugs. It has no date, and "
+    "follows ASME BTH-1-2014 and AISC's 13th edition.",
+    "Ricker": "D. T. Ricker, Design and Construction of Lifting Beams, Engineering Journal, fourth "
+    "quarter 1991.",
+    "AISC": "AISC's specification, 9th edition. No copy was used: its formulas need comparing.",
 }
 
 
@@ -37,12 +42,60 @@ class Origin(NamedTuple):
     group: str | None
 
 
+def _identity(name: str, described: Identity, span: object) -> tuple[str, ...]:
+    given = described.maker, described.serial_number, span, described.drawing
+    cells = (*given, "; ".join(described.certificates))
+    return name, *(str(cell or "not given") for cell in cells)
+
+
+def _equipment(site: Site) -> Iterator[tuple[str, ...]]:
+    """Every crane and rig, and each mechanism that has an identity of its own."""
+    for crane_id, crane in site.cranes.items():
+        title = f"Crane {crane_id}" + (f" ({crane.name})" if crane.name else "")
+        yield _identity(title, crane, crane.span)
+        for name, mechanism in crane.mechanisms.items():
+            if mechanism.model_fields_set & Identity.model_fields.keys():
+                yield _identity(f"Mechanism {crane_id}.{name}", mechanism, "–")
+    for rig_id, rig in site.rigs.items():
+        yield _identity(f"Rig {rig_id}", rig, "–")
+
+
+def _factor(given: float | None) -> str:
+    return f"{given:g}" if given else "not given"
+
+
+def _loading(site: Site) -> Iterator[str]:
+    for crane_id, crane in site.cranes.items():
+        for name, hoist in crane.hoists.items():
+            yield f"{crane_id}.{name}: the impact factor is {_factor(hoist.impact_factor)}"
+        if crane.details:
+            factor = _factor(crane.amplifying_coefficient)
+            yield f"{crane_id}: the amplifying coefficient γc is {factor}"
+    for rig_id, rig in site.rigs.items():
+        if rig.beam:
+            yield f"{rig_id}: the beam's loads are multiplied by {rig.beam.factor:g}"
+
+
+def _conditions(rating: SiteRating) -> Iterator[str]:
+    """What a reader of the limits must know."""
+    for crane_id, crane in rating.cranes.items():
+        for name, hoist in crane.mechanisms.items():
+            if reason := hoist.no_capacity_reason:
+                yield f"No load can be stated for {crane_id}.{name}, as {reason}"
+            yield from (f"On {crane_id}, the {words}" for words in hoist.shared)
+    for rig_id, rig in rating.rigs.items():
+        if reason := rig.no_capacity_reason:
+            yield f"No load can be stated for {rig_id}, as {reason}"
+
+
 def _hoists(site: Site, rating: SiteRating) -> Iterator[tuple[str, ...]]:
     for crane_id, crane in site.cranes.items():
         for name, hoist in crane.hoists.items():
             rated = rating.cranes[crane_id].mechanisms[name]
-            title = f"{crane_id}.{name}" + (f" ({crane.name})" if crane.name else "")
-            limit = hoist.rated_load.unit.show_limit(rated.capacity_kg)
+            title, limit = (
+                f"{crane_id}.{name}",
+                show_allowed(hoist.rated_load.unit, rated.capacity_kg),
+            )
             rig = hoist.rig or "none"
             yield title, rated.group, rig, str(hoist.rated_load), limit, rated.governing
 
@@ -51,8 +104,8 @@ def _rigs(site: Site, rating: SiteRating) -> Iterator[tuple[str, ...]]:
     for rig_id, rig in rating.rigs.items():
         if governing := rig.governing:
             weight, unit = site.rigs[rig_id].weight, rig_load_unit(site, rig_id)
-            loads_kg = rig.rated_load_kg, rig.proof_load_kg, governing.capacity_kg
-            loads = (unit.show_limit(kg or 0.0) for kg in loads_kg)
+            loads_kg = rig.capacity_kg, rig.proof_load_kg, rig.rated_load_kg
+            loads = (show_allowed(unit, kg) for kg in loads_kg)
             yield rig_id, unit.show(weight) if weight else "not given", *loads, governing.label
 
 
@@ -76,6 +129,12 @@ def render_sheet(site: Site, rating: SiteRating, origin: Origin) -> str:
         version=_version(),
         count=len(rating.checks),
         failures=[(check, show_ratio(check)) for check in rating.failures],
+        accepted=sum(bool(check.accepted) for check in rating.checks),
+        conditions=list(dict.fromkeys(_conditions(rating))),
+        remarks=rating.remarks,
+        equipment=list(_equipment(site)),
+        loading=list(_loading(site)),
+        assumptions=rating.assumptions,
         unchecked=rating.unchecked,
         sources=_sources(rating),
         hoists=list(_hoists(site, rating)),

@@ -129,3 +129,7 @@ class Crane(Steelwork):
         yield from super().value_mistakes()
         if self.design_life and not 86400 <= self.design_life <= 200 * 366 * 86400:
             yield "design_life", 'must be from 1 day to 200 years of calendar time, as "20 years"'
+        for name, travel in self.travels.items():
+            most_kg = max(self.hoists[each].rated_load for each in travel.hoists)
+            if travel.carried_load and travel.carried_load < most_kg * (1 - 1e-9):
+                yield f"travels.{name}.carried_load", f"must be at least a hoist's {most_kg}"

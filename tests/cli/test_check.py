@@ -49,6 +49,17 @@ def test_people_get_the_limit_the_working_and_what_was_not_checked(check):
     assert "bay1.main: the hook is not described" in words.split("Not checked:")[1]
 
 
+def test_people_get_the_assumptions_and_no_load_beside_a_failure_that_names_none(check, tmp_path):
+    member = '[cranes.bay1.members.m]\nsteel = "S235"\ncases.I = { stress = "300 MPa" }\n'
+    text = GANTRY.read_text().replace('dead_load = "200 kg"', "")
+    (tmp_path / "s.toml").write_text(f"{text}\n{member}")
+    words = " ".join(check(tmp_path / "s.toml")[1].split())
+    assert "as M5: no load can be stated, as bay1.members.m.elastic fails" in words
+    assert "bay1.main: dead_load is not given" in words.split("Assumed:")[1]
+    # Rajendra's 5,153 kg, less the rig's 60 kg.
+    assert "Rig twin_lug: 5.09 t, governed" in words
+
+
 def test_no_allowed_load_is_rounded_up(check, tmp_path):
     text = GANTRY.read_text().replace('rated_load = "10 t"', 'rated_load = "2.499 t"')
     strop = '[rigs.strop.slings]\nonly = { share = 1.0, marked_limit = "1.999 t" }\n'

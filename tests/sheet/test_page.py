@@ -54,7 +54,8 @@ def test_every_check_is_shown_in_full_on_a_sheet_that_needs_nothing_else(path):
     for check in sheet.rating.checks + modes:
         assert all(sheet.rows[check.id]), check.id
         assert check.source in sheet.rows[check.id][0]
-    assert all(words in sheet.words for words in sheet.rating.unchecked)
+        assert (f"Ours: {check.ours}" in sheet.rows[check.id][1]) == bool(check.ours)
+    assert all(words in sheet.words for words in sheet.rating.unchecked + sheet.rating.assumptions)
     assert not sheet.tags & {"script", "link", "img", "iframe"}
     assert not re.search(r"url\(|@import|href=|src=", sheet.html)
     # Nothing is shown as Python would print it.
@@ -97,9 +98,37 @@ def test_no_load_that_is_allowed_is_rounded_up():
 
 def test_names_stay_text():
     name = "<i>Bay</i> & {{ 1 }}"
-    sheet = Sheet(site_from(changed(GANTRY, {"cranes.bay1.name": name})), file_name="<u>.toml")
-    assert name in sheet.words and "<u>.toml" in sheet.words
+    keys = ("name", "maker", "serial_number", "drawing", "certificates")
+    changes = {f"cranes.bay1.{key}": f"{key} {name}" for key in keys}
+    changes["rigs.twin_lug.lugs.top.thickness"] = "12 mm"
+    changes["rigs.twin_lug.lugs.top.accepted.thickness"] = {"by": name, "reason": "<u>tested"}
+    sheet = Sheet(site_from(changed(GANTRY, changes)), file_name="<u>.toml")
+    assert all(f"{key} {name}" in sheet.words for key in keys) and "<u>.toml" in sheet.words
+    assert f"accepted by {name}: <u>tested" in sheet.words
+    assert sheet.rows["twin_lug.lug.top.geometry.thickness"][4:] == ["1.058", "accepted"]
     assert not sheet.tags & {"i", "u"}
+
+
+def test_it_states_its_equipment_its_loading_and_its_sources():
+    words = Sheet(load_site(ROOT / "config" / "load-path.toml")).words
+    stated = ("L-1042", "18 m", "Load test 2291", "the impact factor is 1.15", "scanned copies")
+    assert all(each in words for each in stated)
+    words = Sheet(load_site(BEAM)).words
+    assert "the impact factor is not given" in words and "3rd edition (1987)" in words
+
+
+def test_a_rigs_bold_figure_is_without_its_own_weight():
+    # The style sheet makes the fifth cell of a summary bold.
+    row = re.search(r"<tr><td>coil_hook</td>.*</tr>", Sheet(load_site(BEAM)).html)[0]
+    cells = re.findall(r"<td>(.*?)</td>", row)
+    assert [cell.split()[0] for cell in cells[2:5]] == ["10.4", "12.5", "10"]
+
+
+def test_rules_that_are_ours_are_marked():
+    rows = Sheet(load_site(GANTRY)).rows | Sheet(load_site(BEAM)).rows
+    assert "Ours: the division by k" in rows["twin_lug.lug.top.tension"][1]
+    assert "Ours: bearing is on the pin" in rows["panel_beam.lug.top.bearing"][1]
+    assert "Ours" not in rows["twin_lug.lug.top.weld"][1] + rows["bay1.main.rope"][1]
 
 
 def test_a_sheet_with_no_checks_does_not_say_that_they_pass():

@@ -1,5 +1,6 @@
 """The foundry crane of config/load-path.toml, with changes."""
 
+import copy
 import tomllib
 from pathlib import Path
 
@@ -22,7 +23,7 @@ def changed(path, changes):
         if value is None:
             del table[key]
         else:
-            table[key] = value
+            table[key] = copy.deepcopy(value)
     return document
 
 
@@ -31,7 +32,9 @@ def site_from(document):
 
 
 def foundry(hoist=None, travel=None):
-    changes = {f"cranes.ladle.hoists.main.{key}": value for key, value in (hoist or {}).items()}
+    """With no impact unless it is asked for, which keeps hand calculations short."""
+    hoist = {"impact_factor": 1} | (hoist or {})
+    changes = {f"cranes.ladle.hoists.main.{key}": value for key, value in hoist.items()}
     changes |= {f"cranes.ladle.travels.long.{key}": value for key, value in (travel or {}).items()}
     return site_from(changed(FOUNDRY, changes))
 

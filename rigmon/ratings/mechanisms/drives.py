@@ -6,11 +6,30 @@ rigmon's own rule, not a standard's: case 1 loads are in proportion to all that 
 import math
 from typing import NamedTuple
 
-from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, Gap, needs
+from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, gaps, needs
 from rigmon.ratings.model import Check, Figure
 from rigmon.site.cranes import Hoist
 from rigmon.site.mechanisms.drives import TORQUE, Gear, Shaft, ShaftFatigue, ShaftLoads
 from rigmon.standards.bs2573 import classification, fatigue, gears, stresses
+from rigmon.standards.bs2573.loads import Loads, case_1
+
+
+class _Impact(NamedTuple):
+    """What a hoist's impact factor does to a static load in service (5.3.2 and 5.3.3)."""
+
+    gain: float
+    inputs: dict[str, Figure | str]
+    formula: str
+
+
+def _impact(duty: Duty, case: int = 1) -> _Impact:
+    """rigmon's own rule, not a standard's: the hook block and the rope count as hook load."""
+    if case > 2 or not isinstance(hoist := duty.mechanism, Hoist):
+        return _Impact(1.0, {}, "")
+    if not (factor := hoist.impact_factor):
+        return _Impact(1.0, {"impact factor": "not given, so none is added"}, "")
+    gain = case_1(Loads(hook_load=1.0, impact_factor=factor), "vertical")
+    return _Impact(gain, {"impact factor": Figure(factor)}, "each load × impact factor (5.3.2); ")
 
 
 class _Stresses(NamedTuple):
@@ -26,7 +45,7 @@ class _Stresses(NamedTuple):
     formula: str
 
 
-def _stresses(shaft: Shaft, loads: ShaftLoads) -> _Stresses:
+def _stresses(shaft: Shaft, loads: ShaftLoads, impact: _Impact) -> _Stresses:
     outer, inner = shaft.diameter, shaft.bore or 0.0
     area_m2 = math.pi * (outer**2 - inner**2) / 4
     modulus_m3 = math.pi * (outer**4 - inner**4) / (32 * outer)
@@ -45,13 +64,18 @@ def _stresses(shaft: Shaft, loads: ShaftLoads) -> _Stresses:
     }
     axial_pa, bending_pa = abs(loads.axial) / area_m2, loads.bending / modulus_m3
     shear_pa = loads.torque / (2 * modulus_m3) + peak * loads.shear / area_m2
+    axial_pa, bending_pa, shear_pa = (
+        impact.gain * each for each in (axial_pa, bending_pa, shear_pa)
+    )
     found = {"fa": axial_pa, "fb": bending_pa, "fq": shear_pa}
     given |= {name: Figure(stress_pa, "Pa") for name, stress_pa in found.items()}
     inputs: dict[str, Figure | str] = {name: each for name, each in given.items() if each.value}
     formula = ("fa = F/A, " if loads.axial else "") + "fb = M/Z, fq = T/(2·Z)"
     if loads.shear:
         formula += f" + {peak:.3g}·V/A"
-    return _Stresses(axial_pa, bending_pa, shear_pa, inputs, formula)
+    return _Stresses(
+        axial_pa, bending_pa, shear_pa, impact.inputs | inputs, impact.formula + formula
+    )
 
 
 def _shaft_finding(duty: Duty, name: str, shaft: Shaft, case: int, check: Check) -> Finding:
@@ -66,8 +90,9 @@ def _shaft_finding(duty: Duty, name: str, shaft: Shaft, case: int, check: Check)
 
 def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
     """The worst of the kinds of stress. Bending or compression alone can never be the worst."""
-    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft.cases[case])
-    if shaft.cases[case].axial > 0:
+    loads, impact = shaft.cases[case], _impact(duty, case)
+    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, loads, impact)
+    if loads.axial > 0:
         combined_pa = stresses.combined_with_tension_pa(axial_pa, bending_pa, shear_pa)
         kinds = {"combined": (combined_pa, "√((1.25·fa + fb)² + 3·fq²)")}
         kinds["tension"] = axial_pa, "fa"
@@ -81,6 +106,11 @@ def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
     strength = "G·Us" if case <= 2 else "Us"
     if case <= 2:
         inputs |= {"group": duty.group, "G": Figure(stresses.duty_factor(duty.group))}
+    ours = {
+        "the loads are in proportion to all that is moved": case == 1,
+        "impact acts on the whole of each load": impact.formula,
+        "the peaks of torsional and transverse shear are added": loads.shear,
+    }
     return Check(
         f"shafts.{name}.case{case}",
         f"{name} shaft in case {case}",
@@ -90,6 +120,7 @@ def _strength(duty: Duty, name: str, shaft: Shaft, case: int) -> Check:
         inputs | {"worst kind of stress": kind},
         Figure(demand_pa, "Pa"),
         Figure(allowed_pa, "Pa"),
+        ours="; ".join(words for words, applies in ours.items() if applies),
     )
 
 
@@ -99,7 +130,7 @@ def _fatigue(duty: Duty, name: str, shaft: Shaft, detail: ShaftFatigue) -> Check
     rigmon's own rule, not a standard's: an axial stress counts as bending, and the ratio is the
     root of the clause's sum.
     """
-    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft)
+    axial_pa, bending_pa, shear_pa, inputs, formula = _stresses(shaft, shaft, _impact(duty))
     hoisting = isinstance(duty.mechanism, Hoist)
     cycles = detail.cycles * duty.wear_factor
     inputs |= {"C2": Figure(detail.size_factor), "C3": Figure(detail.finish_factor)}
@@ -136,29 +167,32 @@ def _fatigue(duty: Duty, name: str, shaft: Shaft, detail: ShaftFatigue) -> Check
         inputs,
         Figure(ratio),
         Figure(1.0),
+        ours="axial stress counts as bending; torque reverses only in a travel; the ratio is the "
+        "root of the clause's sum" + "; N doubles with each harder group" * (duty.wear_factor > 1),
     )
 
 
 def _rate_shaft(duty: Duty, name: str, shaft: Shaft) -> Findings:
-    for case in shaft.cases:
-        yield _shaft_finding(duty, name, shaft, case, _strength(duty, name, shaft, case))
+    findings = [
+        _shaft_finding(duty, name, shaft, case, _strength(duty, name, shaft, case))
+        for case in shaft.cases
+    ]
     if detail := shaft.fatigue:
         finding = _shaft_finding(duty, name, shaft, 1, _fatigue(duty, name, shaft, detail))
-        yield finding._replace(by_group=detail.cycles < fatigue.ENDURANCE_CYCLES)
+        findings.append(finding._replace(by_group=detail.cycles < fatigue.ENDURANCE_CYCLES))
+    yield from findings
     # Out of service, nothing acts on a vertical motion (clause 5.3.4).
-    cases = (2, 4) if isinstance(duty.mechanism, Hoist) else (2, 3, 4)
-    missing = [f"case{case}" for case in cases if case not in shaft.cases]
-    if not shaft.fatigue:
-        missing.append("fatigue")
-    if missing:
-        yield Gap(f"the {name} shaft has no {', '.join(missing)}")
+    cannot_occur = ["case3"] if isinstance(duty.mechanism, Hoist) else []
+    checked = (each.check.id.rpartition(".")[2] for each in findings)
+    yield from gaps("shaft", checked, cannot_occur, name)
 
 
 def _rate_gear(duty: Duty, name: str, gear: Gear) -> Finding:
-    design = duty.mechanism.design
+    design, impact = duty.mechanism.design, _impact(duty)
     loading = design.loading or "L4"
-    needed = gears.equivalent_load(gear.torque, loading) * math.cbrt(duty.wear_factor)
+    needed = gears.equivalent_load(impact.gain * gear.torque, loading) * math.cbrt(duty.wear_factor)
     inputs: dict[str, Figure | str] = {
+        **impact.inputs,
         "torque": Figure(gear.torque, TORQUE.base),
         "loading": design.loading or "not given, so L4",
         "Km": Figure(classification.NOMINAL_SPECTRUM_FACTOR[loading]),
@@ -168,27 +202,29 @@ def _rate_gear(duty: Duty, name: str, gear: Gear) -> Finding:
         inputs[f"hours a day in {design.utilisation} (Appendix D)"] = Figure(hours)
     formula = "Km·torque ≤ rated torque"
     if duty.wear_factor > 1:
-        formula = f"∛n·{formula} (ours)"
+        formula = f"∛n·{formula}"
         inputs[f"n, the use as {duty.group} over {design.group}"] = Figure(duty.wear_factor)
     check = Check(
         f"gears.{name}",
         f"{name} gear",
         needed / gear.rated_torque,
         f"{STANDARD}, 8.4.3",
-        formula,
+        impact.formula + formula,
         inputs,
         Figure(needed, TORQUE.base),
         Figure(gear.rated_torque, TORQUE.base),
+        ours="the torque is in proportion to all that is moved"
+        + "; impact acts on the whole of it" * bool(impact.formula)
+        + "; with no state of loading, Km is 1" * (not design.loading)
+        + "; the use doubles with each harder group" * (duty.wear_factor > 1),
     )
     shortfall = f"{check.label} {needs('a rated torque', needed, gear.rated_torque)}"
     return duty.linear(check, shortfall, f"gear.{name}", duty.empty_kg)
 
 
 def rate_drives(duty: Duty) -> Findings:
-    shafts, units = duty.mechanism.shafts, duty.mechanism.gears
-    for name, shaft in shafts.items():
+    for name, shaft in duty.mechanism.shafts.items():
         yield from _rate_shaft(duty, name, shaft)
-    for name, gear in units.items():
+    for name, gear in duty.mechanism.gears.items():
         yield _rate_gear(duty, name, gear)
-    if missing := [kind for kind, given in (("shaft", shafts), ("gear", units)) if not given]:
-        yield Gap(f"no {' or '.join(missing)} is described")
+        yield from gaps("gear", ["duty"], name=name)

@@ -1,10 +1,11 @@
 """What the parts of one mechanism are rated for, and what rating them finds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from rigmon.ratings.failure_modes import not_checked
 from rigmon.ratings.model import Check, Part
 from rigmon.site.cranes import Crane, Hoist, Travel
 from rigmon.site.parsing.quantities import Quantity, Unit
@@ -31,6 +32,12 @@ class Gap(NamedTuple):
 
 
 Findings = Iterator[Finding | Gap]
+
+
+def gaps(
+    kind: str, checked: Iterable[str], cannot_occur: Iterable[str] = (), name: str = ""
+) -> Iterator[Gap]:
+    return (Gap(words) for words in not_checked(kind, checked, cannot_occur, name))
 
 
 def rounded(unit: Unit, base: float, digits: int, up: bool) -> str:
@@ -64,7 +71,8 @@ class Duty:
             return cls.of_hoist(crane.hoists[mechanism_id], group)
         travel = crane.travels[mechanism_id]
         hoists = [crane.hoists[name] for name in travel.hoists]
-        rated = Quantity(sum(each.rated_load for each in hoists), hoists[0].rated_load.unit)
+        # The less hook load that the given loads are for, the more each kilogram adds to them.
+        rated = travel.carried_load or max(each.rated_load for each in hoists)
         return cls(travel, group, rated, travel.moved_mass + sum(h.dead_load for h in hoists))
 
     @property
@@ -85,12 +93,12 @@ class Duty:
         if check.passed:
             return check
         fix = "fit that"
-        if limit_kg >= self.rated_load / 100:
+        if sets_limit := limit_kg >= self.rated_load / 100:
             unit = self.rated_load.unit
             # The fewest digits that lose at most 2 % in rounding: 8.9 t, but 11.9 t.
             digits = 2 if f"{unit.from_base(limit_kg):e}" >= "5" else 3
             fix += f", or derate to {rounded(unit, limit_kg, digits, up=False)}"
-        return replace(check, advice=f"the {shortfall}; {fix}")
+        return replace(check, advice=f"the {shortfall}; {fix}", sets_limit=sets_limit)
 
     def linear(self, check: Check, shortfall: str, alarm: str, preload_kg: float) -> Finding:
         """The finding for a part whose demand is in proportion to the hook load plus a preload."""

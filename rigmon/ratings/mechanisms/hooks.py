@@ -1,68 +1,93 @@
 """A hoist's hook.
 
-rigmon's own rule, not a standard's: it is derated by the hoist's group, in place of the crane's.
+Derating by Appendix E is not mandatory (8.6, note 2), so it is advice. It is a check only where the
+maker has rated the hook for an easier group than the hoist's.
 """
 
 from contextlib import suppress
 from dataclasses import replace
 
-from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Findings, Gap, rounded
+from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Findings, Gap, gaps, rounded
 from rigmon.ratings.model import Check, Figure
 from rigmon.site.cranes import Hoist
 from rigmon.site.mechanisms.parts import Hook
 from rigmon.standards.bs2573 import hooks
 from rigmon.standards.bs2573.classification import GROUPS
 
+_TABLES_START_AT = "M4"
 
-def _hardest_rating(hook: Hook, group: str) -> tuple[str, float]:
+
+def _hardest_rating(hook: Hook, marked_for: str, group: str) -> tuple[str, float]:
     """The hardest group up to this one that the hook's size is tabulated for, and its capacity."""
     rating = GROUPS[0], float(hook.capacity)
     with suppress(ValueError):
         for each in GROUPS[: GROUPS.index(group) + 1]:
-            rating = each, hooks.derated_capacity_kg(hook.capacity, each, hook.rated_for)
+            rating = each, hooks.derated_capacity_kg(hook.capacity, each, marked_for)
     return rating
 
 
-def _shortfall(duty: Duty, hook: Hook) -> str:
+def _shortfall(duty: Duty, hook: Hook, marked_for: str) -> str:
     try:
-        needed_kg = hooks.least_capacity_kg(duty.rated_load, duty.group, hook.rated_for)
+        needed_kg = hooks.least_capacity_kg(duty.rated_load, duty.group, marked_for)
     except ValueError:
         needed = f"its maker's rating of {duty.rated_load} at {duty.group}"
     else:
         needed = f"a marked capacity of {rounded(hook.capacity.unit, needed_kg, 4, up=True)}"
-    return f"hook needs {needed} and has {hook.capacity} at {hook.rated_for}"
+    return f"hook needs {needed} and has {hook.capacity} at {marked_for}"
+
+
+def _beyond_tables(hook: Hook, last_group: str, group: str) -> str:
+    return (
+        f"Appendix E of {STANDARD} does not derate a hook of {hook.capacity} beyond {last_group}; "
+        f"ask its maker for its capacity at {group}"
+    )
+
+
+def _advice(duty: Duty, hook: Hook) -> str:
+    """What Appendix E recommends for a hook whose group is not given, if it is less."""
+    group, capacity_kg = _hardest_rating(hook, _TABLES_START_AT, duty.group)
+    if group != duty.group:
+        return _beyond_tables(hook, group, duty.group)
+    if capacity_kg >= duty.rated_load * (1 - 1e-9):
+        return ""
+    return (
+        f"against wear in heavy duty, Appendix E of {STANDARD} advises at most "
+        f"{duty.rated_load.unit.show_limit(capacity_kg)} on a hook of {hook.capacity} at {group}. "
+        "That is not mandatory: ask its maker, and give the answer as the hook's group"
+    )
 
 
 def rate_hook(duty: Duty) -> Findings:
-    if not isinstance(hoist := duty.mechanism, Hoist):
+    if not (isinstance(hoist := duty.mechanism, Hoist) and (hook := hoist.hook)):
         return
-    if not (hook := hoist.hook):
-        if not hoist.grab:
-            yield Gap("the hook is not described")
-        return
-    group, capacity_kg = _hardest_rating(hook, duty.group)
+    marked_for = hook.rated_for or duty.group
+    group, capacity_kg = _hardest_rating(hook, marked_for, duty.group)
+    is_derated = capacity_kg < hook.capacity
     check = Check(
         "hook",
         "hook" if group == duty.group else f"hook as {group}",
         duty.rated_load / capacity_kg,
-        f"{STANDARD}, 8.6 and Appendix E",
-        "rated load ≤ marked capacity, derated by Tables 13 and 14 to the hoist's group (ours)",
+        f"{STANDARD}, 8.6" + " and Appendix E" * is_derated,
+        "rated load ≤ marked capacity" + ", derated by Tables 13 and 14" * is_derated,
         {
             "marked capacity": Figure(hook.capacity, "kg"),
-            "marked for": hook.rated_for,
+            "marked for": hook.rated_for or "not given",
             "group": group,
         },
         Figure(duty.rated_load, "kg"),
         Figure(capacity_kg, "kg"),
+        ours="beyond its maker's group it is derated, by the hoist's group" * is_derated,
     )
-    finding = duty.linear(check, _shortfall(duty, hook), "hook", 0.0)
-    if group == duty.group:
-        yield finding
-        return
-    # A load that passed at an easier group may still be too much, so none is advised.
-    message = (
-        f"Appendix E of {STANDARD} does not derate a hook of {hook.capacity} beyond {group}; "
-        f"ask its maker for its capacity at {duty.group}"
-    )
-    yield finding._replace(check=check if check.passed else replace(check, advice=message))
-    yield Gap(message, "hook", "hook")
+    finding = duty.linear(check, _shortfall(duty, hook, marked_for), "hook", 0.0)
+    if group != duty.group:
+        # A load that passed at an easier group may still be too much, so none is advised.
+        message = _beyond_tables(hook, group, duty.group)
+        finding = finding._replace(check=check if check.passed else replace(check, advice=message))
+        yield Gap(message, "hook", "hook")
+    elif not hook.rated_for and check.passed and (advice := _advice(duty, hook)):
+        finding = finding._replace(check=replace(check, advice=advice))
+        # Nobody chose this hook for a duty above the design.
+        if duty.wear_factor > 1:
+            yield Gap(advice, "hook", "hook")
+    yield finding
+    yield from gaps("hook", [check.id])

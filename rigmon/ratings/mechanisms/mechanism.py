@@ -1,13 +1,15 @@
 """The parts of a hoist or a travel, rated at a group."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from rigmon.ratings.assumptions import defaults_taken
 from rigmon.ratings.mechanisms.drives import rate_drives
-from rigmon.ratings.mechanisms.findings import Duty, Finding, Gap
+from rigmon.ratings.mechanisms.findings import Duty, Finding, Gap, gaps
 from rigmon.ratings.mechanisms.hooks import rate_hook
 from rigmon.ratings.mechanisms.ropes import rate_ropes
 from rigmon.ratings.mechanisms.wheels import wheel_findings
-from rigmon.ratings.model import Check, Part
+from rigmon.ratings.model import Check, Part, listed
 from rigmon.site.cranes import Crane, Hoist
 
 
@@ -15,7 +17,32 @@ def rate_mechanism(duty: Duty) -> tuple[list[Finding], list[Gap]]:
     """Every check at rated load, and all that could not be checked."""
     raters = rate_ropes, rate_hook, wheel_findings, rate_drives
     found = [each for rate in raters for each in rate(duty)]
-    return [f for f in found if isinstance(f, Finding)], [g for g in found if isinstance(g, Gap)]
+    findings = [each for each in found if isinstance(each, Finding)]
+    kind, cannot_occur = "travel", []
+    if isinstance(hoist := duty.mechanism, Hoist):
+        kind, cannot_occur = "hoist", ["hook" if hoist.grab else "holding_rope"]
+    own = gaps(kind, (each.check.id for each in findings), cannot_occur)
+    return findings, [*own, *(each for each in found if isinstance(each, Gap))]
+
+
+def mechanism_assumptions(duty: Duty) -> Iterator[str]:
+    mechanism = duty.mechanism
+    yield from defaults_taken(mechanism)
+    has_drive = mechanism.shafts or mechanism.gears
+    if mechanism.ropes:
+        yield "the tensions of its other ropes must include all dynamic loads (BS 2573-2, 8.5.1.2)"
+    if isinstance(mechanism, Hoist):
+        if has_drive and mechanism.impact_factor:
+            yield "inertia and friction are taken to add less than impact does (BS 2573-2, 5.3.2)"
+        return
+    if has_drive:
+        yield "its shafts' and gears' loads must include inertia and friction (BS 2573-2, 5.3.2)"
+    has_parts = has_drive or mechanism.ropes or (mechanism.wheel and mechanism.wheel.rail)
+    if has_parts and mechanism.hoists[1:] and not mechanism.carried_load:
+        yield (
+            f"carried_load is not given: its parts' rated loads are taken to be for "
+            f"{duty.rated_load} on {listed(mechanism.hoists)} together"
+        )
 
 
 def _parts(duty: Duty) -> list[Part]:

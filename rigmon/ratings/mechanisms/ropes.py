@@ -1,14 +1,16 @@
 """A mechanism's ropes, drums and pulleys."""
 
-import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
-from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, Gap, needs
+from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, gaps, needs
 from rigmon.ratings.model import Check, Figure
 from rigmon.site.cranes import Hoist
 from rigmon.site.mechanisms.ropes import OtherRope, Rope, WireRope
+from rigmon.site.parsing.quantities import Quantity
 from rigmon.standards.bs2573 import ropes
+from rigmon.standards.bs2573.classification import GROUPS
 
 
 class _Line(NamedTuple):
@@ -56,14 +58,18 @@ def _other(duty: Duty, name: str, rope: OtherRope) -> _Line:
     )
 
 
-def _rate(duty: Duty, line: _Line) -> Findings:
-    group, rope = duty.group, line.rope
-    chosen: dict[str, Figure | str] = {"group": group}
+def _selection(duty: Duty, line: _Line, group: str) -> tuple[str, float, dict[str, Figure | str]]:
+    """The group that the rope is chosen for, its Zp, and both as inputs for the sheet."""
+    inputs: dict[str, Figure | str] = {"group": group}
     if duty.mechanism.dangerous_loads:
-        group = ropes.dangerous_load_group(group)
-        chosen = {"group": f"{group}, for dangerous loads in {duty.group} (8.5)"}
+        own, group = group, ropes.dangerous_load_group(group)
+        inputs = {"group": f"{group}, for dangerous loads in {own} (8.5)"}
     zp = (ropes.running_rope_zp if line.running else ropes.static_rope_zp)(group)
-    tension = {"S": Figure(line.tension_n, "N"), "Zp": Figure(zp)}
+    return group, zp, inputs | {"S": Figure(line.tension_n, "N"), "Zp": Figure(zp)}
+
+
+def _rate(duty: Duty, line: _Line) -> Findings:
+    rope, (_, zp, inputs) = line.rope, _selection(duty, line, duty.group)
     needed_n = ropes.least_breaking_load_n(line.tension_n, zp)
     check = Check(
         line.id,
@@ -71,27 +77,46 @@ def _rate(duty: Duty, line: _Line) -> Findings:
         needed_n / rope.breaking_load,
         f"{STANDARD}, 8.5.2",
         f"{line.formula}S·Zp ≤ breaking load",
-        {**line.inputs, **chosen, **tension},
+        {**line.inputs, **inputs},
         Figure(needed_n, "N"),
         Figure(rope.breaking_load, "N"),
+        ours="" if line.formula else "the tension is linear in the hook load",
     )
     shortfall = f"{line.label} {needs('a breaking load', needed_n, rope.breaking_load)}"
     yield duty.linear(check, shortfall, line.alarm, line.preload_kg)
     for component in rope.windings:
-        yield from _rate_winding(duty, line, component, group, zp, chosen | tension)
-    for component in ("drum", "pulley") if line.running else ():
-        if component not in rope.windings:
-            yield Gap(f"the {line.label}'s {component}_diameter is not given")
+        yield _worst_winding(duty, line, component)
+    cannot_occur = () if line.running else ("drum", "pulley")
+    yield from gaps("rope", ["breaking", *rope.windings], cannot_occur, line.label)
 
 
-def _rate_winding(
-    duty: Duty,
-    line: _Line,
-    component: str,
-    group: str,
-    zp: float,
-    inputs: Mapping[str, Figure | str],
-) -> Findings:
+def _worst_winding(duty: Duty, line: _Line, component: str) -> Finding:
+    """A harder group raises d₀, which can bring a rope under 1.25·d₀ and so ask for less.
+
+    rigmon's own rule, not a standard's: the worst group from the design's up to this one counts.
+    """
+    last = GROUPS.index(duty.group)
+    groups = GROUPS[min(GROUPS.index(duty.mechanism.design.group), last) : last + 1]
+    *easier, own = (_rate_winding(duty, line, component, group) for group in groups)
+    worst = max([own, *easier], key=lambda each: each.check.ratio).check
+    if worst is not own.check:
+        worst = replace(worst, ours="an easier group asks for more, so that group counts")
+    if worst.sets_limit:
+        # Derating is no fix if the lighter load leaves the rope too large in one of the groups.
+        # The advised load is rounded down, by at most 2 %.
+        share = 0.98 * (own.derated_kg + line.preload_kg) / (duty.rated_load + line.preload_kg)
+        lighter = line._replace(tension_n=share * line.tension_n)
+        if not all(_rate_winding(duty, lighter, component, each).check.passed for each in groups):
+            worst = duty.advise(worst, _shortfall(worst, line.rope.windings[component]))
+    return own._replace(check=worst)
+
+
+def _shortfall(check: Check, fitted: Quantity) -> str:
+    return f"{check.label} {needs('a diameter', check.ratio * fitted, fitted)}"
+
+
+def _rate_winding(duty: Duty, line: _Line, component: str, group: str) -> Finding:
+    group, zp, inputs = _selection(duty, line, group)
     rope, fitted = line.rope, line.rope.windings[component]
     assert rope.diameter
     theoretical_m = ropes.theoretical_diameter_m(
@@ -103,7 +128,7 @@ def _rate_winding(
     id, label = component, component.replace("_", " ")
     if line.id != "rope":
         id, label = f"{line.id}.{id}", f"{line.label}'s {label}"
-    sizing = "H·do ≤ D" if sizing_m == theoretical_m else "H·d/1.25 ≤ D, as d > 1.25·do (ours)"
+    sizing = "H·do ≤ D" if sizing_m == theoretical_m else "H·d ≤ D, as d > 1.25·do"
     check = Check(
         id,
         label,
@@ -120,33 +145,19 @@ def _rate_winding(
         Figure(needed_m, "m"),
         Figure(fitted, "m"),
     )
-    # The theoretical diameter d₀ falls with the square root of the load, but the diameter that
-    # sizes the drum never falls below d/1.25.
-    allowed_m = fitted / coefficient
-    limit_kg = duty.hook_load_at(math.pow(allowed_m / theoretical_m, 2), line.preload_kg)
-    derating_helps = allowed_m >= ropes.winding_rope_diameter_m(0.0, rope.diameter)
-    shortfall = f"{label} {needs('a diameter', needed_m, fitted)}"
-    check = duty.advise(check, shortfall, limit_kg if derating_helps else 0.0)
-    yield Finding(check, derated_kg=0.0 if check.passed else max(limit_kg, 1.0))
-    # rigmon's reading allows more than the clause's exact words, so a pass that depends on it is
-    # reported.
-    strict_m = ropes.least_winding_diameter_m(component, group, rope.diameter)
-    if check.passed and sizing_m != theoretical_m and strict_m > fitted * (1 + 1e-9):
-        yield Gap(
-            f"the {label} passes by our reading alone: the rope is over 1.25·do, so by "
-            f"{STANDARD}, 8.5.3, it {needs('a diameter', strict_m, fitted)}"
-        )
+    # d₀ falls with the square root of the load. Even where no load passes, the live limit is no
+    # more than the load at which H·d₀ fits.
+    limit_kg = duty.hook_load_at((fitted / coefficient / theoretical_m) ** 2, line.preload_kg)
+    is_limiting = not check.passed and limit_kg < duty.rated_load
+    check = duty.advise(check, _shortfall(check, fitted), limit_kg if is_limiting else 0.0)
+    return Finding(check, derated_kg=max(limit_kg, 1.0) if is_limiting else 0.0)
 
 
 def rate_ropes(duty: Duty) -> Findings:
     if isinstance(hoist := duty.mechanism, Hoist):
         if hoist.rope:
             yield from _rate(duty, _hanging(duty, hoist, hoist.rope, holding=False))
-        else:
-            yield Gap("the rope is not described")
         if hoist.grab and hoist.grab.holding_rope:
             yield from _rate(duty, _hanging(duty, hoist, hoist.grab.holding_rope, holding=True))
-        elif hoist.grab:
-            yield Gap("the grab's holding_rope is not described")
     for name, rope in duty.mechanism.ropes.items():
         yield from _rate(duty, _other(duty, name, rope))

@@ -6,7 +6,7 @@ rigmon's own rule, not a standard's: its load is linear in the hook load that is
 import math
 from dataclasses import dataclass
 
-from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, Gap, needs
+from rigmon.ratings.mechanisms.findings import STANDARD, Duty, Finding, Findings, gaps, needs
 from rigmon.ratings.model import Check, Figure
 from rigmon.site.cranes import Crane, Travel
 from rigmon.site.mechanisms.wheels import Wheel
@@ -55,17 +55,23 @@ class WheelRating:
         return min(self.running_capacity_kg, self.static_capacity_kg)
 
 
+def _limiting_pa(wheel: Wheel) -> float:
+    """PL. The maker's figure can only lower it."""
+    assert wheel.ultimate_strength
+    tabled_pa = wheels.limiting_stress_pa(wheel.ultimate_strength, wheel.cast_iron)
+    return min(tabled_pa, wheel.limiting_stress or tabled_pa)
+
+
 def _rating(duty: Duty, wheel: Wheel | None) -> WheelRating | None:
     if not (wheel and (rail := wheel.rail)):
         return None
     assert wheel.ultimate_strength and wheel.load_rated and wheel.rated_speed_rpm
     assert wheel.load_empty is not None
     width_m = wheels.useful_width_m(rail.width, rail.corner_radius, rail.head)
-    limiting_pa = wheels.limiting_stress_pa(wheel.ultimate_strength, wheel.cast_iron)
     return WheelRating(
         empty_n=float(wheel.load_empty),
         n_per_kg=(wheel.load_rated - wheel.load_empty) / duty.rated_load,
-        limiting_n=limiting_pa / wheels.bearing_stress_pa(1.0, width_m, wheel.diameter),
+        limiting_n=_limiting_pa(wheel) / wheels.bearing_stress_pa(1.0, width_m, wheel.diameter),
         group=duty.group,
         rated_speed_rpm=float(wheel.rated_speed_rpm),
     )
@@ -88,13 +94,12 @@ def wheel_findings(duty: Duty) -> Findings:
         return
     wheel = duty.mechanism.wheel
     if not (wheel and (rating := _rating(duty, wheel))):
-        yield Gap("the wheel's rating is not described")
         return
     rail, rpm = wheel.rail, wheel.rated_speed_rpm
     assert rail and rpm and wheel.ultimate_strength and wheel.load_rated
     assert wheel.load_empty is not None
     width_m = wheels.useful_width_m(rail.width, rail.corner_radius, rail.head)
-    limiting_pa = wheels.limiting_stress_pa(wheel.ultimate_strength, wheel.cast_iron)
+    limiting_pa = _limiting_pa(wheel)
     contact: dict[str, Figure | str] = {
         "D": Figure(wheel.diameter, "m"),
         "w": Figure(rail.width, "m"),
@@ -123,6 +128,8 @@ def wheel_findings(duty: Duty) -> Findings:
             inputs | contact,
             Figure(stress_pa, "Pa"),
             Figure(allowed_pa, "Pa"),
+            ours="PL is from the next lower row of Table 8"
+            + ", and c1 is linear between the rows of Table 9" * (name == "running"),
         )
         check = duty.advise(check, _shortfall(wheel, check.ratio), limit_kg)
         return Finding(check, by_group=name == "running")
@@ -148,5 +155,4 @@ def wheel_findings(duty: Duty) -> Findings:
         if load_n:
             limit_kg = rating.static_capacity_kg if name == "static" else 0.0
             yield judge(name, load_n, "Ps/(b·D) ≤ 1.9·PL", {"Ps": Figure(load_n, "N")}, limit_kg)
-        else:
-            yield Gap("the wheel's load_exceptional, for storms and buffers, is not given")
+    yield from gaps("wheel", ["running", *(name for name, n in static_loads.items() if n)])

@@ -4,19 +4,26 @@ import math
 from collections.abc import Iterator
 
 from rigmon.ratings.model import Check, Figure
+from rigmon.ratings.rigs.hanging import Loading
 from rigmon.ratings.rigs.limits import Limit, eye_inputs, size_check
 from rigmon.site.rigs.beams import Beam, BeamLug
+from rigmon.standards.fem1001 import buckling
 from rigmon.standards.ricker import lugs, sections
 from rigmon.standards.ricker.statics import Forces, Pull
 
-_NEGLIGIBLE = 1e-9
+NEGLIGIBLE = 1e-9
+_LONG_PANEL = 1e3  # its length over its depth, as a web with no stiffeners
+_OURS = {
+    "bearing": "bearing is on the pin's diameter, and not the hole's",
+    "web": "the formula: Ricker asks for the check, and gives none",
+}
 
 
-def pulls_on(beam: Beam, side: str) -> list[Pull]:
-    """Each pull that a lug meets, for a hook load of 1. `along` is towards the beam's middle."""
+def pulls_on(beam: Beam, loading: Loading, side: str) -> list[Pull]:
+    """Each pull that a lug meets. `along` is towards the beam's middle."""
     pulls = []
-    for lift in beam.lifts.values():
-        forces = beam.forces(lift)
+    for name, lift in beam.lifts.items():
+        forces = loading.lifts[name]
         own = forces.upper if (side == "top") != lift.inverted else forces.lower
         for place, pull in enumerate(own):
             inwards = -abs(pull.along) if len(own) == 1 else pull.along * (-1) ** place
@@ -31,7 +38,7 @@ def _strut(beam: Beam, name: str, forces: Forces, bending_pa: float) -> Iterator
     nothing else governs.
     """
     section = beam.compound
-    cuts = [cut for cut in forces.cuts() if cut.compression > _NEGLIGIBLE]
+    cuts = [cut for cut in forces.cuts() if cut.compression > NEGLIGIBLE]
     if not cuts:
         return
     span_m = forces.upper[-1].at_m - forces.upper[0].at_m or forces.unbraced_m
@@ -45,12 +52,12 @@ def _strut(beam: Beam, name: str, forces: Forces, bending_pa: float) -> Iterator
     own = beam.factor * section.weight_n_per_m * span_m**2 / 8 / allowed_nm
     # The lesser root of a·W + (bending·W + own)/(1 − c·W) = 1.
     a, c = axial / column_pa, axial / euler_pa
-    middle, spare = a + bending + c, max(1 - own, _NEGLIGIBLE)
+    middle, spare = a + bending + c, max(1 - own, NEGLIGIBLE)
     hook_n = 2 * spare / (middle + math.sqrt(middle**2 - 4 * a * c * spare))
     yield Limit(
         f"beam.{name}.strut",
         f"beam as a strut ({name})",
-        "ours, after AISC (9th edition) E2 and H1",
+        "AISC (9th edition), E2 and H1",
         "the hook load at which fa/Fa + fb/((1 − fa/F'e)·Fb) = 1, the beam's own weight included",
         1.0,
         Figure(hook_n, "N"),
@@ -62,21 +69,47 @@ def _strut(beam: Beam, name: str, forces: Forces, bending_pa: float) -> Iterator
             "Fb": Figure(bending_pa, "Pa"),
             "F'e": Figure(euler_pa, "Pa"),
         },
+        "the whole check, which Ricker does not make",
     )
 
 
-def beam_limits(beam: Beam) -> Iterator[Limit]:
+def _web_buckling(beam: Beam, name: str, shear: float) -> Limit:
+    """Ricker's 0.4·Fy is for rolled sections. A thinner web buckles before it gets there."""
+    depth_m, _, flange_m, web_m = beam.section.sizes_m
+    clear_m = max(depth_m - 2 * flange_m, web_m)
+    coefficient, safety = buckling.shear_coefficient(_LONG_PANEL), buckling.plate_safety(1, "I")
+    critical_pa = coefficient * buckling.euler_pa(web_m, clear_m)
+    return Limit(
+        f"beam.{name}.web_buckling",
+        f"beam web buckling ({name})",
+        "FEM 1.001, A-3.4",
+        "τcr = Kτ·189,800 MPa·(tw/h)²; factor·V ≤ τcr·h·tw/ν",
+        beam.factor * shear,
+        Figure(critical_pa * clear_m * web_m / safety, "N"),
+        {
+            "factor": Figure(beam.factor),
+            "h": Figure(clear_m, "m"),
+            "tw": Figure(web_m, "m"),
+            "Kτ": Figure(coefficient),
+            "τcr": Figure(critical_pa, "Pa"),
+            "ν": Figure(safety),
+        },
+        "the web has no stiffeners; the beam's factor stands for FEM's dynamic coefficients; "
+        "the shear check stands for ρ",
+    )
+
+
+def beam_limits(beam: Beam, loading: Loading) -> Iterator[Limit]:
     section = beam.compound
     common = {"factor": Figure(beam.factor), "Fy": Figure(beam.yield_strength, "Pa")}
     common["d"] = Figure(section.depth_m, "m")
-    for name, lift in beam.lifts.items():
-        forces = beam.forces(lift)
+    for name, forces in loading.lifts.items():
         # A straight pick, with one hole under the other, loads the lugs alone.
         if not (cuts := forces.cuts()):
             continue
         bending_pa = sections.bending_stress_pa(section, beam.yield_strength, forces.unbraced_m)
         shear, moment_m = max(c.shear for c in cuts), max(c.moment_m for c in cuts)
-        if shear > _NEGLIGIBLE:
+        if shear > NEGLIGIBLE:
             yield Limit(
                 f"beam.{name}.shear",
                 f"beam shear ({name})",
@@ -88,7 +121,8 @@ def beam_limits(beam: Beam) -> Iterator[Limit]:
                 | {"tw": Figure(section.web_thickness_m, "m")}
                 | {"Ap": Figure(section.plate_area_m2, "m²")},
             )
-        if moment_m > _NEGLIGIBLE:
+            yield _web_buckling(beam, name, shear)
+        if moment_m > NEGLIGIBLE:
             yield Limit(
                 f"beam.{name}.bending",
                 f"beam bending ({name})",
@@ -104,6 +138,7 @@ def beam_limits(beam: Beam) -> Iterator[Limit]:
                     "Fb": Figure(bending_pa, "Pa"),
                     "S": Figure(section.modulus_m3, "m³"),
                 },
+                "Fb is never above 0.6·Fy",
             )
         yield from _strut(beam, name, forces, bending_pa)
 
@@ -121,9 +156,9 @@ def _weld_per_hook(lug: BeamLug, length_m: float, pull: Pull) -> float:
     )
 
 
-def beam_lug_limits(beam: Beam, side: str) -> list[Limit]:
+def beam_lug_limits(beam: Beam, loading: Loading, side: str) -> list[Limit]:
     lug: BeamLug = getattr(beam, side)
-    pulls, steel_pa, thickness_m = pulls_on(beam, side), beam.yield_strength, lug.thickness
+    pulls, steel_pa, thickness_m = pulls_on(beam, loading, side), beam.yield_strength, lug.thickness
     whole = max(pull.whole for pull in pulls)
     length_m = lug.weld.length or lugs.effective_length_m(lug.height)
     tension_n = lugs.ultimate_tension_n(lug.side, thickness_m, beam.ultimate_strength)
@@ -138,7 +173,7 @@ def beam_lug_limits(beam: Beam, side: str) -> list[Limit]:
         ),
         "shear": ("2·0.4·Fy·e·t", whole, lugs.shear_n(lug.end, thickness_m, steel_pa)),
         "web": (
-            "0.6·Fy·tw·L (ours)",
+            "0.6·Fy·tw·L",
             max(pull.up for pull in pulls),
             lugs.web_tension_n(length_m, web_m, steel_pa),
         ),
@@ -166,6 +201,7 @@ def beam_lug_limits(beam: Beam, side: str) -> list[Limit]:
             beam.factor * per_hook,
             Figure(allowed, "N/m" if name == "weld" else "N"),
             inputs,
+            _OURS.get(name, ""),
         )
         for name, (formula, per_hook, allowed) in modes.items()
     ]
@@ -178,6 +214,5 @@ def plate_checks(rig_id: str, beam: Beam) -> Iterator[Check]:
             "plate thick enough to work in compression",
             "Ricker, step 13",
             "w/t ≤ 65/√Fy, with Fy in ksi",
-            plate.depth / sections.compact_plate_ratio(beam.yield_strength),
-            plate.thickness,
+            (plate.depth / sections.compact_plate_ratio(beam.yield_strength), plate.thickness),
         )

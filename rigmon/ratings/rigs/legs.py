@@ -4,29 +4,33 @@ from collections.abc import Iterator
 
 from rigmon.ratings.model import Check, Figure
 from rigmon.ratings.rigs.beams import pulls_on
+from rigmon.ratings.rigs.hanging import Loading
 from rigmon.ratings.rigs.limits import Limit, size_check
-from rigmon.ratings.rigs.lugs import force_per_hook
+from rigmon.ratings.rigs.lugs import force_per_load
 from rigmon.site.rigs.beams import BeamLug
 from rigmon.site.rigs.rig import Leg, Lug, Rig, Shackle, Sling
 from rigmon.standards import GRAVITY_M_S2
 from rigmon.standards.ricker import slings
 
 
-def forces_per_hook(rig: Rig, leg: Leg) -> list[float]:
+def forces_per_hook(rig: Rig, loading: Loading, leg: Leg) -> list[float]:
     """Its force over the hook load, in each way that the rig is used."""
     if leg.share:
-        return [slings.leg_force_n(leg.share, leg.sling_angle)]
+        return [slings.leg_force_n(leg.share * loading.whole, leg.sling_angle)]
     if leg.at in rig.lugs:
-        return [force_per_hook(rig.lugs[str(leg.at)])]
+        return [force_per_load(rig.lugs[str(leg.at)]) * loading.whole]
     assert rig.beam and leg.at
-    return [pull.whole for pull in pulls_on(rig.beam, leg.at)]
+    return [pull.whole for pull in pulls_on(rig.beam, loading, leg.at)]
 
 
-def leg_limit(rig: Rig, kind: str, name: str, leg: Sling | Shackle) -> Limit:
-    per_hook = max(forces_per_hook(rig, leg))
+def leg_limit(rig: Rig, loading: Loading, kind: str, name: str, leg: Sling | Shackle) -> Limit:
+    per_hook = max(forces_per_hook(rig, loading, leg))
     inputs: dict[str, Figure | str] = {"force over the hook load": Figure(per_hook)}
+    if leg.share:
+        inputs["share"] = Figure(leg.share)
+        inputs["angle between the legs"] = Figure(float(leg.sling_angle), "rad")
     if leg.marked_limit:
-        texts = f"{name} {kind}", "its marking", "force ≤ marked limit"
+        texts = f"{name} {kind}", "its marking", "force in one leg ≤ the marked limit of one leg"
         allowed_n = leg.marked_limit * GRAVITY_M_S2
     else:
         assert isinstance(leg, Sling) and leg.rope_diameter
@@ -40,12 +44,6 @@ def leg_limit(rig: Rig, kind: str, name: str, leg: Sling | Shackle) -> Limit:
 def _lug_of(rig: Rig, shackle: Shackle) -> Lug | BeamLug | None:
     at = shackle.at
     return None if at is None else rig.lugs.get(at) or getattr(rig.beam, at)
-
-
-def fit_unchecked(name: str, shackle: Shackle) -> Iterator[str]:
-    wanted = [key for key in ("at", "pin", "jaw", "length", "eye") if not getattr(shackle, key)]
-    if wanted:
-        yield f"the fit of shackle {name} to its lug, which needs {', '.join(wanted)}"
 
 
 def fit_checks(rig_id: str, rig: Rig, name: str, shackle: Shackle) -> Iterator[Check]:
@@ -73,6 +71,9 @@ def fit_checks(rig_id: str, rig: Rig, name: str, shackle: Shackle) -> Iterator[C
     if shackle.eye:
         least_m = slings.least_height_m(shackle.eye, lug.weld.size if lug.weld else 0.0)
         rules["eye"] = "eye clears the weld", "l ≥ eye/2 + weld", least_m, lug.height
-    for rule, (description, formula, *sizes_m) in rules.items():
+    for rule, (description, formula, needed_m, actual_m) in rules.items():
         id, label = f"{rig_id}.shackle.{name}.fit.{rule}", f"{name} shackle's {description}"
-        yield size_check(id, label, "Ricker, Fig. 9", formula, *sizes_m)
+        # Nobody can accept a pin that is larger than its hole.
+        is_impossible = rule == "pin" and (shackle.pin or 0.0) > lug.hole * (1 + 1e-9)
+        acceptance = None if is_impossible else shackle.accepted.get(rule)
+        yield size_check(id, label, "Ricker, Fig. 9", formula, (needed_m, actual_m), acceptance)

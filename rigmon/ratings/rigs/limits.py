@@ -1,9 +1,10 @@
 """One way in which a part of a rig can fail."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rigmon.ratings.model import Check, Figure
+from rigmon.site.rigs.acceptance import Acceptance
 from rigmon.site.rigs.beams import Eye
 from rigmon.standards import GRAVITY_M_S2
 from rigmon.standards.rajendra import lugs
@@ -27,6 +28,7 @@ class Limit:
     per_hook: float
     allowed: Figure
     inputs: Mapping[str, Figure | str] = field(default_factory=dict)
+    ours: str = ""
 
     @property
     def capacity_kg(self) -> float:
@@ -34,17 +36,22 @@ class Limit:
 
     def check_at(self, rig_id: str, hook_kg: float) -> Check:
         demand = Figure(self.per_hook * hook_kg * GRAVITY_M_S2, self.allowed.unit)
-        ratio, texts = hook_kg / self.capacity_kg, (self.source, self.formula)
-        return Check(
-            f"{rig_id}.{self.id}", self.label, ratio, *texts, self.inputs, demand, self.allowed
-        )
+        texts = f"{rig_id}.{self.id}", self.label, hook_kg / self.capacity_kg, self.source
+        return Check(*texts, self.formula, self.inputs, demand, self.allowed, ours=self.ours)
 
 
 def size_check(
-    id: str, label: str, source: str, formula: str, needed_m: float, actual_m: float
+    id: str,
+    label: str,
+    source: str,
+    formula: str,
+    sizes_m: tuple[float, float],
+    acceptance: Acceptance | None = None,
 ) -> Check:
-    sizes = Figure(needed_m, "m"), Figure(actual_m, "m")
-    return Check(id, label, needed_m / actual_m, source, formula, {}, *sizes)
+    """`sizes_m` holds the size that is needed, and the actual one."""
+    needed, actual = (Figure(size_m, "m") for size_m in sizes_m)
+    check = Check(id, label, needed.value / actual.value, source, formula, {}, needed, actual)
+    return check if check.passed else replace(check, accepted=acceptance)
 
 
 def eye_inputs(eye: Eye) -> dict[str, Figure | str]:
@@ -62,7 +69,8 @@ def geometry_checks(rig_id: str, lug_id: str, eye: Eye) -> list[Check]:
             f"{lug_id} lug {_RULES[name][0]}",
             f"Rajendra, rule {number}",
             _RULES[name][1],
-            *rule_m,
+            rule_m,
+            eye.accepted.get(name),
         )
         for number, (name, rule_m) in enumerate(rules_m.items(), start=1)
     ]

@@ -21,6 +21,7 @@ _MODES = {
     ),
     "base": ("base", "Fa / (1/(w·t) + 6·l·tan β/(w·t²) + 6·l·tan α/(t·w²)), w = 2a + d"),
 }
+_OURS = "the division by k, as the hole carries the whole sling force"
 
 
 def _plate(lug: Lug) -> lugs.Plate:
@@ -29,12 +30,13 @@ def _plate(lug: Lug) -> lugs.Plate:
     return lugs.Plate(*sizes_m, lug.yield_strength, lug.ultimate_strength, *angles_rad)
 
 
-def force_per_hook(lug: Lug) -> float:
-    """The whole force on its pin, over the hook load."""
+def force_per_load(lug: Lug) -> float:
+    """The whole force on its pin, over the rig's whole load."""
     return lug.share * lugs.sling_factor(_plate(lug))
 
 
-def lug_limits(lug_id: str, lug: Lug) -> list[Limit]:
+def lug_limits(lug_id: str, lug: Lug, whole: float) -> list[Limit]:
+    """`whole` is the rig's whole load over the load that the limits are for."""
     plate, fillet = _plate(lug), None
     inputs = eye_inputs(lug) | {
         "Fy": Figure(lug.yield_strength, "Pa"),
@@ -58,9 +60,10 @@ def lug_limits(lug_id: str, lug: Lug) -> list[Limit]:
             f"{lug_id} lug {_MODES[name][0]}",
             f"Rajendra, {_MODES[name][0]}",
             _MODES[name][1],
-            lug.share,
+            lug.share * whole,
             Figure(force_n, "N"),
             inputs | of_weld if name == "weld" else inputs,
+            _OURS * (name in lugs.PIN_HOLE_MODES),
         )
         for name, force_n in lugs.axial_capacities_n(plate, fillet).items()
     ]

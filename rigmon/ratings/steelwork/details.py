@@ -1,54 +1,139 @@
-"""A detail's ratings: its checks, the hook load that it allows, and the cold that it can bear."""
+"""A detail's ratings: its checks, the hook load that it allows, and the cold that it can bear.
+
+The site file gives static stresses, which is what live counting needs. The checks amplify them.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from rigmon.ratings.model import Check, Part
+from rigmon.ratings.failure_modes import not_checked
+from rigmon.ratings.model import Check, Figure, Part
 from rigmon.ratings.steelwork import rules
-from rigmon.ratings.steelwork.rules import Checker, pa
+from rigmon.ratings.steelwork.rules import Checker, Inputs, pa
+from rigmon.site.cranes import Crane
 from rigmon.site.steelwork.details import Detail
 from rigmon.standards.fem1001 import brittle, elastic
 
+_NONE_ADDED = "not given, so 1"
+_LEAST_USEFUL_SHARE = 0.01
 
-def detail_checks(name: str, detail: Detail, lowest_c: float | None) -> Iterator[Check]:
-    check, steel = Checker("details", name), detail.steel
-    if cycle := detail.rated_cycle_pa:
-        yield check(
-            "elastic",
-            "3.2.1.1",
-            "|σ| ≤ σa",
-            pa(max(map(abs, cycle))),
-            pa(elastic.permissible_pa(steel, detail.case)),
-            {
-                "steel": rules.steel_name(steel),
-                "case": detail.case,
-                "σ empty": pa(cycle[0]),
-                "σ rated": pa(cycle[1]),
-            },
+
+class RatedDetail:
+    """Loads are shares of its hoist's rated load."""
+
+    def __init__(self, crane: Crane, name: str) -> None:
+        self._crane, self._name, self._detail = crane, name, crane.details[name]
+        self._check = Checker("details", name)
+        self._hoist = crane.hoists.get(self._detail.hoist or "")
+        self._dynamic = self._hoist.impact_factor if self._hoist else None  # ψ
+        self._amplifying = crane.amplifying_coefficient  # γc
+        self._empty_pa, self._rated_pa = self._detail.rated_cycle_pa or (0.0, 0.0)
+        self._lifted_pa = (self._dynamic or 1.0) * (self._rated_pa - self._empty_pa)
+
+    def _cycle_pa(self, load: float) -> tuple[float, float]:
+        return self._empty_pa, self._empty_pa + load * self._lifted_pa
+
+    def _within_sigma_a(self, id: str, case: str, load: float) -> Check:
+        """Clause 3.6.3 leaves γc out of the fatigue checks."""
+        steel, in_fatigue = self._detail.steel, id != "elastic"
+        inputs: Inputs = {"steel": rules.steel_name(steel), "case": case} | self._loading()
+        demand_pa, formula = max(map(abs, self._cycle_pa(load))), "|σ| ≤ σa"
+        if not in_fatigue:
+            demand_pa, formula = (self._amplifying or 1.0) * demand_pa, f"γc·{formula}"
+            inputs["γc"] = Figure(self._amplifying) if self._amplifying else _NONE_ADDED
+        return self._check(
+            id,
+            "A-3.6" if in_fatigue else "3.2.1.1",
+            f"σ = σ empty, or σ empty + ψ·(σ rated − σ empty); {formula}",
+            pa(demand_pa),
+            pa(elastic.permissible_pa(steel, case)),
+            inputs,
+            rules.ours_for_sigma_a(steel),
         )
-        if design := detail.design:
-            yield rules.fatigue_check(check, "fatigue", design.group, detail.notch, steel, cycle)
-    if detail.toughness:
-        dead_pa = detail.stress_empty or 0.0
-        yield rules.brittle_check(check, detail.toughness, steel, dead_pa, lowest_c)
+
+    def _loading(self) -> Inputs:
+        dynamic = Figure(self._dynamic) if self._dynamic else _NONE_ADDED
+        return {"σ empty": pa(self._empty_pa), "σ rated": pa(self._rated_pa), "ψ": dynamic}
+
+    def _fatigue_checks(self, load: float) -> Iterator[Check]:
+        detail = self._detail
+        if not (detail.rated_cycle_pa and detail.design):
+            return
+        classes = detail.design.group, detail.notch, detail.steel
+        found = rules.fatigue_check(self._check, "fatigue", *classes, self._cycle_pa(load))
+        yield replace(found, inputs=self._loading() | dict(found.inputs))
+        # A cycle that repeats is case I, and there `elastic` has already checked it.
+        if detail.case != "I":
+            yield self._within_sigma_a("fatigue.elastic", "I", load)
+
+    def _fatigue_load(self) -> float:
+        """The greatest load, up to the rated one, at which its fatigue checks pass."""
+        if all(check.passed for check in self._fatigue_checks(1.0)):
+            return 1.0
+        low, high = 0.0, 1.0
+        for _ in range(40):
+            middle = (low + high) / 2
+            passes = all(check.ratio <= 1 for check in self._fatigue_checks(middle))
+            low, high = (middle, high) if passes else (low, middle)
+        return low
+
+    def _elastic_load(self) -> float:
+        """Where its stress reaches σa, on the side that the load drives it to."""
+        limit_pa = elastic.permissible_pa(self._detail.steel, self._detail.case)
+        limit_pa = math.copysign(limit_pa / (self._amplifying or 1.0), self._lifted_pa)
+        return (limit_pa - self._empty_pa) / self._lifted_pa
+
+    def _advised(self, check: Check, load: float) -> Check:
+        if check.passed or not self._hoist or load < _LEAST_USEFUL_SHARE:
+            return check
+        rated = self._hoist.rated_load
+        limit = rated.unit.show_limit(load * rated)
+        advice = f"the check of {check.label} fails; strengthen the detail, or derate to {limit}"
+        return replace(check, advice=advice, sets_limit=True)
+
+    def checks(self) -> Iterator[Check]:
+        detail = self._detail
+        if detail.rated_cycle_pa:
+            empty, rated = (self._within_sigma_a("elastic", detail.case, load) for load in (0, 1))
+            yield self._advised(rated, self._elastic_load() if empty.passed else 0.0)
+        load = self._fatigue_load()
+        yield from (self._advised(check, load) for check in self._fatigue_checks(1.0))
+        if detail.toughness:
+            cold = self._empty_pa, self._crane.lowest_temperature
+            yield rules.brittle_check(self._check, detail.toughness, detail.steel, *cold)
+
+    def parts(self) -> Iterator[Part]:
+        if not (self._hoist and self._detail.rated_cycle_pa):
+            return
+        name, rated_kg = self._name, self._hoist.rated_load
+        # The detail's own alarm judges the static stress, so an amplified one needs another.
+        is_amplified = max(self._dynamic or 1.0, self._amplifying or 1.0) > 1
+        preload_kg = rated_kg * self._empty_pa / self._lifted_pa
+        alarm = f"stress.{name}" if is_amplified else ""
+        yield Part(alarm, f"{name} stress", rated_kg * self._elastic_load(), preload_kg)
+        if (load := self._fatigue_load()) < 1:
+            yield Part(f"fatigue.{name}", f"{name} fatigue", max(rated_kg * load, 1.0))
+
+    def assumptions(self) -> Iterator[str]:
+        if not self._detail.rated_cycle_pa:
+            return
+        if not self._dynamic:
+            key = "its hoist's impact_factor" if self._hoist else "a hoist with an impact_factor"
+            yield f"{key} is not given: no dynamic coefficient ψ is applied (FEM 1.001, 3.2.1.1)"
+        if not self._amplifying:
+            yield "the crane's amplifying_coefficient is not given: γc is taken as 1"
+        if self._hoist and len(self._crane.hoists) > 1:
+            yield f"its stress is taken to follow the load of {self._detail.hoist} alone"
 
 
-def detail_unchecked(detail: Detail, lowest_c: float | None) -> Iterator[str]:
-    if not detail.rated_cycle_pa:
-        yield "its design stresses, which need stress_empty and stress_rated"
-    elif not detail.design:
-        yield "its permissible fatigue stress, which needs a design group"
+def detail_unchecked(
+    detail: Detail, checked: Iterable[str], lowest_c: float | None
+) -> Iterator[str]:
+    cycle = detail.rated_cycle_pa
+    is_in_tension = cycle and min(cycle) >= 0
+    yield from not_checked("detail", checked, ("crippling", "buckling") if is_in_tension else ())
     yield from rules.brittle_unchecked(detail.toughness, lowest_c)
-
-
-def detail_part(name: str, detail: Detail, rated_load_kg: float) -> Part | None:
-    """The hook load at which its stress reaches σa, on the side that the load drives it to."""
-    if not (cycle := detail.rated_cycle_pa):
-        return None
-    pa_per_kg = (cycle[1] - cycle[0]) / rated_load_kg
-    limit_pa = math.copysign(elastic.permissible_pa(detail.steel, detail.case), pa_per_kg)
-    capacity_kg, preload_kg = (limit_pa - cycle[0]) / pa_per_kg, cycle[0] / pa_per_kg
-    return Part(f"detail.{name}", f"{name} stress", capacity_kg, preload_kg)
 
 
 def coldest_c(detail: Detail) -> float | None:

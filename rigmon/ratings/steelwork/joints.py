@@ -1,12 +1,14 @@
 """A joint's checks: welds, rivets, and fitted, friction-grip and tension bolts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from rigmon.ratings.failure_modes import not_checked
 from rigmon.ratings.model import Check, Figure
 from rigmon.ratings.steelwork import rules
 from rigmon.ratings.steelwork.rules import Checker, Inputs, metres, newtons, pa
 from rigmon.site.steelwork.joints import (
+    KINDS,
     AnyJoint,
     FittedBolts,
     FrictionBolts,
@@ -23,6 +25,9 @@ from rigmon.standards.fem1001 import (
     welds,
 )
 
+_WEAKER = "the weaker of the fastener and the plate counts"
+_SCATTERED = "the preload is taken at the top of its scatter, Ω·σp"
+
 
 def _disc_m2(diameter_m: float) -> float:
     return math.pi / 4 * diameter_m**2
@@ -34,18 +39,20 @@ def _weld(check: Checker, weld: Weld) -> Iterator[Check]:
         inputs: Inputs = {"case": case, "σx": pa(at.stress), "σy": pa(at.transverse)}
         inputs["τ"] = pa(at.shear)
         both_pa = welds.equivalent_stress_pa(at.stress, at.transverse, at.shear)
-        formula = "max(|σx|, √(σx² + σy² − σx·σy + 2τ²)) ≤ the stress given"
-        demand = pa(max(both_pa, abs(at.stress)))
-        yield check("equivalent", "A-3.2.2.3", formula, demand, pa(limits.equivalent), inputs)
+        # A weld may never carry more than the steel that it joins.
+        steel_pa = elastic.permissible_pa(weld.steel, case)
+        formula = "max(|σx|, √(σx² + σy² − σx·σy + 2τ²)) ≤ min(the stress given, σa)"
+        demand, allowed = pa(max(both_pa, abs(at.stress))), pa(min(limits.equivalent, steel_pa))
+        yield check("equivalent", "A-3.2.2.3", formula, demand, allowed, inputs)
         if at.transverse and (
             across := limits.tension if at.transverse > 0 else limits.compression
         ):
-            formula = "|σy| ≤ the stress given"
-            yield check("transverse", clause, formula, pa(abs(at.transverse)), pa(across), inputs)
+            formula, allowed = "|σy| ≤ min(the stress given, σa)", pa(min(across, steel_pa))
+            yield check("transverse", clause, formula, pa(abs(at.transverse)), allowed, inputs)
         if at.shear:
-            usual_pa = welds.permissible_shear_pa(elastic.permissible_pa(weld.steel, case))
-            formula = "|τ| ≤ " + ("the stress given" if limits.shear else "σa / √2")
-            allowed = pa(limits.shear or usual_pa)
+            usual_pa = welds.permissible_shear_pa(steel_pa)
+            formula = "|τ| ≤ " + ("min(the stress given, σa / √2)" if limits.shear else "σa / √2")
+            allowed = pa(min(limits.shear or usual_pa, usual_pa))
             yield check("shear", clause, formula, pa(abs(at.shear)), allowed, inputs)
     if weld.fatigue:
         yield from rules.fatigue_checks(check, weld.fatigue, weld.steel, in_weld=True)
@@ -63,26 +70,29 @@ def _in_shear(check: Checker, joint: Rivets) -> Iterator[Check]:
     shear_rule, bearing_rule = "T / (n·π·d²/4) ≤ ", "T / (d·t) ≤ "
     shear_factor, bearing_factor = ("0.6", "1.5") if planes == 1 else ("0.8", "2")
     for case, forces in joint.cases.given.items():
-        own_pa, clause = elastic.permissible_pa(own, case), "3.2.2.1"
+        own_pa, clause, ours = elastic.permissible_pa(own, case), "3.2.2.1", ""
         if isinstance(joint, FittedBolts):
             most_pa = fasteners.bolt_limit_pa(own.elastic_pa, joint.stripping_prevented)
             own_pa, clause = min(own_pa, most_pa), "3.2.2.2.2"
+            ours = "a bolt's σa is at most 0.7·σE, or 0.8·σE if it cannot strip"
         weaker_pa = min(own_pa, elastic.permissible_pa(joint.steel, case))
         inputs: Inputs = {**sizes, "case": case, "T": newtons(forces.shear), "σa": pa(own_pa)}
         shear, allowed = pa(forces.shear / shear_m2), pa(fasteners.shear_pa(own_pa, planes))
-        yield check("shear", clause, f"{shear_rule}{shear_factor}·σa", shear, allowed, inputs)
+        yield check("shear", clause, f"{shear_rule}{shear_factor}·σa", shear, allowed, inputs, ours)
         demand, allowed = pa(forces.shear / wall_m2), pa(fasteners.bearing_pa(weaker_pa, planes))
         formula = f"{bearing_rule}{bearing_factor}·σa"
-        yield check("bearing", clause, formula, demand, allowed, inputs | {"σa": pa(weaker_pa)})
+        yield check(
+            "bearing", clause, formula, demand, allowed, inputs | {"σa": pa(weaker_pa)}, _WEAKER
+        )
         if not forces.tension:
             continue
         inputs = inputs | {"N": newtons(forces.tension)}
         if isinstance(joint, FittedBolts):
             demand = pa(forces.tension / friction_bolts.stress_area_m2(joint.diameter))
             allowed = pa(fasteners.bolt_tension_pa(own_pa))
-            yield check("tension", clause, "N / As ≤ 0.65·σa", demand, allowed, inputs)
+            yield check("tension", clause, "N / As ≤ 0.65·σa", demand, allowed, inputs, ours)
             both = pa(elastic.equivalent_stress_pa(demand.value, shear_pa=shear.value))
-            yield check("combined", clause, "√(σ² + 3τ²) ≤ σa", both, pa(own_pa), inputs)
+            yield check("combined", clause, "√(σ² + 3τ²) ≤ σa", both, pa(own_pa), inputs, ours)
         else:
             demand = pa(forces.tension / _disc_m2(joint.diameter))
             allowed = pa(fasteners.rivet_tension_pa(own_pa))
@@ -96,7 +106,9 @@ def _in_shear(check: Checker, joint: Rivets) -> Iterator[Check]:
         yield check("fatigue.shear", "A-3.6", formula, pa(force_n / shear_m2), allowed, inputs)
         limits = (fatigue.fastener_bearing_pa(group, s, kappa, planes) for s in (own, joint.steel))
         formula, allowed = f"{bearing_rule}{bearing_factor}·σt of case W2", pa(min(limits))
-        yield check("fatigue.bearing", "A-3.6", formula, pa(force_n / wall_m2), allowed, inputs)
+        yield check(
+            "fatigue.bearing", "A-3.6", formula, pa(force_n / wall_m2), allowed, inputs, _WEAKER
+        )
 
 
 def _in_friction(check: Checker, joint: FrictionBolts) -> Iterator[Check]:
@@ -119,7 +131,10 @@ def _in_friction(check: Checker, joint: FrictionBolts) -> Iterator[Check]:
             "torque": f"{friction_bolts.torque_nm(joint.diameter, clamping_n):.0f} N·m",
         }
         needed = newtons(forces.shear / grip + forces.tension)
-        yield check("slip", "3.2.2.2.2", "T·ν/(μ·m) + N ≤ F", needed, newtons(clamping_n), inputs)
+        ours = rules.ours_if_unlisted(joint.steel, "μ is Fe360's, unless it is as strong as Fe510")
+        yield check(
+            "slip", "3.2.2.2.2", "T·ν/(μ·m) + N ≤ F", needed, newtons(clamping_n), inputs, ours
+        )
     bolt: Inputs = {"σE": pa(own.elastic_pa), "d": metres(joint.diameter)}
     if joint.preload:
         formula = f"F ≤ {0.8 if joint.stripping_prevented else 0.7}·σE·As"
@@ -146,7 +161,9 @@ def _in_tension(check: Checker, joint: TensionBolts) -> Iterator[Check]:
     bolt: Inputs = {"σp": pa(preload_pa), "Ω": Figure(tension_bolts.SCATTER), "τb": pa(torsion_pa)}
     demand = pa(tension_bolts.tightening_stress_pa(tightest_pa, torsion_pa))
     allowed = pa(tension_bolts.TIGHTENING_LIMIT * proof_pa)
-    yield check("tightening", clause, "√((Ω·σp)² + 3τb²) ≤ 0.8·σE", demand, allowed, bolt)
+    yield check(
+        "tightening", clause, "√((Ω·σp)² + 3τb²) ≤ 0.8·σE", demand, allowed, bolt, _SCATTERED
+    )
     for case, forces in joint.cases.given.items():
         load = pa(forces.tension / root_m2)
         inputs: Inputs = {**bolt, "case": case, "F/Sb": load, "δb": Figure(share)}
@@ -156,7 +173,7 @@ def _in_tension(check: Checker, joint: TensionBolts) -> Iterator[Check]:
         demand = pa(tension_bolts.tightening_stress_pa(tightest_pa + added_pa, torsion_pa))
         formula = "√((Ω·σp + κ·κ'·δb·F/Sb)² + 3τb²) ≤ σE"
         rough: Inputs = {"κ": Figure(joint.surface_factor)}
-        yield check("elastic", clause, formula, demand, pa(proof_pa), inputs | rough)
+        yield check("elastic", clause, formula, demand, pa(proof_pa), inputs | rough, _SCATTERED)
         allowed = pa(tension_bolts.separation_load_pa(preload_pa, share, case))
         formula = "F/Sb ≤ σp / (κ'·κ''·(1 − δb)·Ω)"
         yield check("separation", clause, formula, load, allowed, inputs)
@@ -178,11 +195,8 @@ def joint_checks(name: str, joint: AnyJoint) -> Iterator[Check]:
     return _in_tension(check, joint)
 
 
-def joint_unchecked(joint: AnyJoint) -> Iterator[str]:
+def joint_unchecked(joint: AnyJoint, checked: Iterable[str]) -> Iterator[str]:
     yield from rules.cases_unchecked(joint.cases.given)
-    if isinstance(joint, Weld | Rivets) and not joint.fatigue:
-        yield rules.NO_FATIGUE
-    if isinstance(joint, FrictionBolts) and any(f.tension for f in joint.cases.given.values()):
-        yield "its bolts in tension, unless they are also described as tension_bolts"
-    if isinstance(joint, TensionBolts) and not (joint.fatigue_amplitude and joint.cases.working):
-        yield "fatigue, which needs fatigue_amplitude and case I"
+    kind = next(name for name, table in KINDS.items() if type(joint) is table)
+    is_pulled = any(getattr(at, "tension", 0) for at in joint.cases.given.values())
+    yield from not_checked(kind, checked, () if is_pulled else ["tension"])

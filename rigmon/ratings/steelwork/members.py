@@ -1,7 +1,8 @@
 """A member's checks: the elastic limit, crippling, buckling, fatigue and brittle fracture."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from rigmon.ratings.failure_modes import not_checked
 from rigmon.ratings.model import Check, Figure
 from rigmon.ratings.steelwork import rules
 from rigmon.ratings.steelwork.rules import Checker, Inputs, metres, pa
@@ -20,7 +21,8 @@ def _elastic(check: Checker, steel: Steel, case: str, at: MemberStresses) -> Che
     inputs |= {"σy": pa(at.transverse), "τ": pa(at.shear)}
     formula = "max(|σx|, |σy|, √(σx² + σy² − σx·σy + 3τ²)) ≤ σa"
     allowed = pa(elastic.permissible_pa(steel, case))
-    return check("elastic", "3.2.1", formula, pa(demand_pa), allowed, inputs)
+    ours = rules.ours_for_sigma_a(steel)
+    return check("elastic", "3.2.1", formula, pa(demand_pa), allowed, inputs, ours)
 
 
 def _crippling(
@@ -28,38 +30,54 @@ def _crippling(
 ) -> Check:
     """A column's check.
 
-    rigmon's own rule, not a standard's: above Fe360 a steel takes Fe510's ω, and no more than
-    Fe510's σa.
+    rigmon's own rule, not a standard's: each table of ω holds for any steel whose σa is taken as no
+    more than that of the table's steel. The better result counts.
     """
-    table = "Fe360" if steel.elastic_pa <= FE360.elastic_pa else "Fe510"
+    tables = [steel] if steel in (FE360, FE510) else [FE360, FE510]
+    by_table = (_by_omega(check, steel, table, column, case, at) for table in tables)
+    return min(by_table, key=lambda each: each.ratio)
+
+
+def _by_omega(
+    check: Checker, steel: Steel, table: Steel, column: Column, case: str, at: MemberStresses
+) -> Check:
     slenderness = max(column.slenderness, crippling.LEAST_SLENDERNESS)
-    omega = crippling.omega(slenderness, table, column.section)
+    omega = crippling.omega(slenderness, str(table.name), column.section)
     axial_pa = max(-(at.stress if at.axial is None else at.axial), 0.0)
     bending_pa = max(-at.edges_pa[0] - axial_pa, 0.0)
     inputs: Inputs = {
         "case": case,
         "λ": Figure(column.slenderness),
-        "ω table": f"{column.section} {table}",
+        "ω table": f"{column.section} {table.name}",
         "ω": Figure(omega),
         "F/S": pa(axial_pa),
         "M·v/I": pa(bending_pa),
     }
     demand = pa(crippling.crippling_stress_pa(omega, axial_pa, bending_pa))
-    allowed = pa(min(elastic.permissible_pa(each, case) for each in (steel, FE510)))
+    allowed = pa(min(elastic.permissible_pa(each, case) for each in (steel, table)))
     formula = "max(F/S + M·v/I, ω·F/S + 0.9·M·v/I) ≤ σa"
-    return check("crippling", "3.3 and A-3.3", formula, demand, allowed, inputs)
+    ours = "ω is linear between rows, and λ counts as 20 at least" + rules.ours_if_unlisted(
+        steel, "; the better of the two tables of ω, with no more than that table's σa"
+    )
+    return check("crippling", "3.3 and A-3.3", formula, demand, allowed, inputs, ours)
 
 
 def _reduced_pa(critical_pa: float, steel: Steel) -> float:
     """The reduced critical stress.
 
-    rigmon's own rule, not a standard's: a steel weaker than Fe510 takes Fe360's table, scaled down
-    if it is weaker still.
+    rigmon's own rule, not a standard's: it is linear in σE between the two tables. A steel weaker
+    than Fe360 takes that table, scaled down.
     """
-    if steel.is_as_strong_as(FE510):
-        return buckling.reduced_pa(critical_pa, "Fe510")
     scale = min(steel.elastic_pa / FE360.elastic_pa, 1.0)
-    return scale * buckling.reduced_pa(critical_pa / scale, "Fe360")
+    low_pa = scale * buckling.reduced_pa(critical_pa / scale, "Fe360")
+    share = (steel.elastic_pa - FE360.elastic_pa) / (FE510.elastic_pa - FE360.elastic_pa)
+    return low_pa + min(max(share, 0.0), 1.0) * (buckling.reduced_pa(critical_pa, "Fe510") - low_pa)
+
+
+def _ours_for_rho(steel: Steel) -> str:
+    return "past the end of T.A.3.4.2 its last stress holds" + rules.ours_if_unlisted(
+        steel, "; ρ is linear in σE between the two tables, and scaled down under Fe360"
+    )
 
 
 def _plate(
@@ -93,7 +111,8 @@ def _plate(
     }
     demand = pa(elastic.equivalent_stress_pa(stress_pa, shear_pa=shear_pa))
     formula = "√(σ² + 3τ²) ≤ ρ·σcr.c / ν"
-    yield check("buckling", "3.4 and A-3.4", formula, demand, pa(reduced_pa / safety), inputs)
+    ours = _ours_for_rho(steel) + "; ψ is at least −1, and is 1 in shear alone" * (abs(psi) == 1)
+    yield check("buckling", "3.4 and A-3.4", formula, demand, pa(reduced_pa / safety), inputs, ours)
 
 
 def _can_buckle(member: Member) -> bool:
@@ -118,7 +137,8 @@ def _cylinder(
         "ν": Figure(safety),
     }
     demand, allowed = pa(max(-at.edges_pa[0], 0.0)), pa(reduced_pa / safety)
-    yield check("buckling", "3.4 and A-3.4", "σ ≤ ρ · 0.2·E·t/r / ν", demand, allowed, inputs)
+    formula, ours = "σ ≤ ρ · 0.2·E·t/r / ν", _ours_for_rho(steel)
+    yield check("buckling", "3.4 and A-3.4", formula, demand, allowed, inputs, ours)
     if rings := tube.rings:
         most = metres(buckling.MOST_RING_SPACING * tube.radius)
         yield check("ring_spacing", "A-3.4", "spacing ≤ 10·r", metres(rings.spacing), most, sizes)
@@ -144,18 +164,27 @@ def member_checks(name: str, member: Member, lowest_c: float | None) -> Iterator
         yield rules.brittle_check(check, member.toughness, steel, 0.0, lowest_c)
 
 
-def member_unchecked(member: Member, lowest_c: float | None) -> Iterator[str]:
+def _cannot_occur(member: Member) -> Iterator[str]:
+    given = member.cases.given.values()
+    if not any(at.edges_pa[0] < 0 for at in given):
+        yield from ("crippling", "lateral buckling")
+        if not any(at.shear or at.transverse < 0 for at in given):
+            yield "buckling"
+    # A-3.4 asks for no check of a thick wall.
+    if member.cylinder and not _can_buckle(member):
+        yield "buckling"
+
+
+def member_unchecked(
+    member: Member, checked: Iterable[str], lowest_c: float | None
+) -> Iterator[str]:
     given = member.cases.given.values()
     yield from rules.cases_unchecked(member.cases.given)
-    is_shaped = member.column or member.plate or member.cylinder
-    if not is_shaped and any(at.edges_pa[0] < 0 for at in given):
-        yield "crippling and buckling, which need column, plate or cylinder"
+    yield from not_checked("member", checked, _cannot_occur(member))
     if (member.plate or member.cylinder) and any(at.transverse < 0 for at in given):
         yield "buckling under transverse compression, which A-3.4 does not cover"
     if member.cylinder and any(at.shear for at in given):
         yield "buckling in shear, which A-3.4 does not cover for a cylinder"
     if member.cylinder and _can_buckle(member) and not member.cylinder.rings:
         yield "its ring stiffeners, which need cylinder.rings"
-    if not member.fatigue:
-        yield rules.NO_FATIGUE
     yield from rules.brittle_unchecked(member.toughness, lowest_c)

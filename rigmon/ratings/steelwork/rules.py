@@ -10,7 +10,6 @@ from rigmon.standards.fem1001 import brittle, elastic, fatigue
 from rigmon.standards.fem1001.elastic import Steel
 
 Inputs = dict[str, Figure | str]
-NO_FATIGUE = "fatigue, which needs its cycles"
 
 
 def metres(length_m: float) -> Figure:
@@ -25,10 +24,12 @@ def pa(stress_pa: float) -> Figure:
     return Figure(float(stress_pa), "Pa")
 
 
+def strengths(steel: Steel) -> str:
+    return f"σE {steel.elastic_pa / 1e6:.4g} MPa, σR {steel.ultimate_pa / 1e6:.4g} MPa"
+
+
 def steel_name(steel: Steel) -> str:
-    return (
-        steel.name or f"σE {steel.elastic_pa / 1e6:.4g} MPa, σR {steel.ultimate_pa / 1e6:.4g} MPa"
-    )
+    return steel.name or strengths(steel)
 
 
 class Checker:
@@ -45,11 +46,25 @@ class Checker:
         demand: Figure,
         capacity: Figure,
         inputs: Mapping[str, Figure | str],
+        ours: str = "",
     ) -> Check:
         label = f"{self._name} {id.replace('.', ' ').replace('_', ' ')}"
         ratio = demand.value / capacity.value
         source = f"FEM 1.001, {clause}"
-        return Check(f"{self.id}.{id}", label, ratio, source, formula, inputs, demand, capacity)
+        working = formula, inputs, demand, capacity
+        return Check(f"{self.id}.{id}", label, ratio, source, *working, ours=ours)
+
+
+def ours_if_unlisted(steel: Steel, words: str) -> str:
+    """The booklet's tables are for Fe360 and Fe510. How others use them is rigmon's own rule."""
+    return "" if steel in (elastic.FE360, elastic.FE510) else words
+
+
+def ours_for_sigma_a(steel: Steel) -> str:
+    if steel.name == "Fe430":
+        return "Fe430 has A42's σa"
+    words = "σa is the lesser of the formulas in 3.2.1.1, and no less than a weaker listed steel's"
+    return "" if steel.name in elastic.STEELS else words
 
 
 def fatigue_check(
@@ -71,7 +86,9 @@ def fatigue_check(
     }
     allowed = pa(fatigue.normal_pa(group, notch, steel, *cycle_pa))
     formula = f"|σmax| ≤ {formula}, and at most {factor}σ₊₁"
-    return check(id, "A-3.6", formula, pa(abs(extreme_pa)), allowed, inputs)
+    words = "σw is Fe360's, unless the steel is as strong as Fe510" * notch.startswith("W")
+    ours = ours_if_unlisted(steel, words)
+    return check(id, "A-3.6", formula, pa(abs(extreme_pa)), allowed, inputs, ours)
 
 
 def own_points(toughness: Toughness, steel: Steel, dead_pa: float) -> tuple[float, float]:
@@ -105,12 +122,13 @@ def brittle_check(
     }
     points, most = Figure(z_a + z_b + z_c), Figure(brittle.MOST_POINTS[toughness.quality])
     formula = "ZA + ZB + ZC ≤ the quality group's points"
-    return check("brittle_fracture", "3.1.2", formula, points, most, inputs)
+    ours = "a plate under 5 mm counts as 5 mm, and compression as no stress"
+    return check("brittle_fracture", "3.1.2", formula, points, most, inputs, ours)
 
 
 def brittle_unchecked(toughness: Toughness | None, lowest_c: float | None) -> Iterator[str]:
+    """What the check of brittle fracture leaves open."""
     if not toughness:
-        yield "brittle fracture, which needs toughness"
         return
     if lowest_c is None:
         yield "brittle fracture below 0 °C, which needs the crane's lowest_temperature"
@@ -129,6 +147,7 @@ def fatigue_checks(check: Checker, cycles: Fatigue, steel: Steel, in_weld: bool)
     greatest = pa(max(map(abs, (*(cycles.stress or ()), *(cycles.transverse or ()), *shears_pa))))
     formula, allowed = f"max(|σx|, |σy|, √{root}·|τ|) ≤ σa", pa(elastic.permissible_pa(steel))
     yield check("fatigue.elastic", "A-3.6", formula, greatest, allowed, {"case": "I"})
+    is_reversed = False
     for id, name, ends, notch in (
         ("fatigue", "σx/σxa", cycles.stress, cycles.notch),
         ("fatigue.transverse", "σy/σya", cycles.transverse, cycles.transverse_notch),
@@ -136,6 +155,10 @@ def fatigue_checks(check: Checker, cycles: Fatigue, steel: Steel, in_weld: bool)
         if ends and notch:
             yield (alone := fatigue_check(check, id, group, notch, steel, (ends[0], ends[1])))
             ratios[name] = math.copysign(alone.ratio, fatigue.extreme_and_kappa(*ends)[0])
+            is_reversed |= math.isclose(ends[0], -ends[1], rel_tol=1e-6)
+    # In a full reversal either end is σmax, and opposite signs are the worse in formula (5).
+    if is_reversed and len(ratios) == 2:
+        ratios["σx/σxa"] = math.copysign(ratios["σx/σxa"], -ratios["σy/σya"])
     if cycles.shear:
         extreme_pa, kappa = fatigue.extreme_and_kappa(*cycles.shear)
         limit = fatigue.weld_shear_pa if in_weld else fatigue.material_shear_pa
@@ -153,6 +176,7 @@ def fatigue_checks(check: Checker, cycles: Fatigue, steel: Steel, in_weld: bool)
             Figure(math.sqrt(total)),
             Figure(fatigue.COMBINED_ROOT_LIMIT),
             {name: Figure(ratio) for name, ratio in ratios.items()} | {"sum": Figure(total)},
+            "a full reversal takes the worse sign" * is_reversed,
         )
 
 

@@ -1,19 +1,23 @@
 """A crane's structure, rated to FEM 1.001."""
 
+from collections.abc import Iterator
 from itertools import chain
 
+from rigmon.ratings.assumptions import defaults_taken
 from rigmon.ratings.model import Check, Part
-from rigmon.ratings.steelwork.details import detail_checks, detail_part, detail_unchecked
+from rigmon.ratings.steelwork.details import RatedDetail, detail_unchecked
 from rigmon.ratings.steelwork.joints import joint_checks, joint_unchecked
 from rigmon.ratings.steelwork.members import member_checks, member_unchecked
+from rigmon.ratings.steelwork.rules import strengths
 from rigmon.site.cranes import Crane
+from rigmon.site.steelwork.steel import GRADES
 
 
 def structure_checks(crane: Crane) -> list[Check]:
     """Each in its worst case of loading. Their ids are such as "members.girder.buckling"."""
     lowest_c, worst = crane.lowest_temperature, dict[str, Check]()
     for check in chain(
-        *(detail_checks(name, each, lowest_c) for name, each in crane.details.items()),
+        *(RatedDetail(crane, name).checks() for name in crane.details),
         *(member_checks(name, each, lowest_c) for name, each in crane.members.items()),
         *(joint_checks(name, each) for name, each in crane.joints.items()),
     ):
@@ -24,17 +28,40 @@ def structure_checks(crane: Crane) -> list[Check]:
 
 def structure_unchecked(crane: Crane) -> list[str]:
     """What lacks the data to be checked. Each line starts with a key of the crane."""
-    lowest_c = crane.lowest_temperature
-    wants = {
-        **{f"details.{name}": detail_unchecked(d, lowest_c) for name, d in crane.details.items()},
-        **{f"members.{name}": member_unchecked(m, lowest_c) for name, m in crane.members.items()},
-        **{f"joints.{name}": joint_unchecked(joint) for name, joint in crane.joints.items()},
-    }
+    lowest_c, ids = crane.lowest_temperature, [check.id for check in structure_checks(crane)]
+
+    def checked(key: str) -> list[str]:
+        return [id.removeprefix(f"{key}.") for id in ids if id.startswith(f"{key}.")]
+
+    wants: dict[str, Iterator[str]] = {}
+    for name, detail in crane.details.items():
+        key = f"details.{name}"
+        wants[key] = detail_unchecked(detail, checked(key), lowest_c)
+    for name, member in crane.members.items():
+        key = f"members.{name}"
+        wants[key] = member_unchecked(member, checked(key), lowest_c)
+    for name, joint in crane.joints.items():
+        key = f"joints.{name}"
+        wants[key] = joint_unchecked(joint, checked(key))
     return [f"{key}: {message}" for key, lines in wants.items() if (message := "; ".join(lines))]
+
+
+def structure_assumptions(crane: Crane) -> Iterator[str]:
+    """Each line starts with a key of the crane."""
+    for table in ("details", "members", "joints"):
+        for name, described in getattr(crane, table).items():
+            lines = defaults_taken(described)
+            if table == "details":
+                lines += RatedDetail(crane, name).assumptions()
+            else:
+                lines.append("its cases must include the dynamic and amplifying coefficients")
+            if (steel := getattr(described, "steel", None)) and steel.name in GRADES:
+                lines.append(f"{steel.name} is taken as {strengths(steel)}, as up to 16 mm thick")
+            if lines:
+                yield f"{table}.{name}: {'; '.join(lines)}"
 
 
 def detail_parts(crane: Crane, hoist_id: str) -> list[Part]:
     """The details whose stress follows this hoist's load."""
-    rated_kg = crane.hoists[hoist_id].rated_load
-    followers = {name: each for name, each in crane.details.items() if each.hoist == hoist_id}
-    return [part for name, each in followers.items() if (part := detail_part(name, each, rated_kg))]
+    followers = (name for name, each in crane.details.items() if each.hoist == hoist_id)
+    return [part for name in followers for part in RatedDetail(crane, name).parts()]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
+from rigmon.site.identity import Identity
 from rigmon.site.mechanisms.drives import Gear, Shaft
 from rigmon.site.mechanisms.duty import Design, Group
 from rigmon.site.mechanisms.ropes import Grab, OtherRope, Rope
@@ -16,10 +17,10 @@ from rigmon.standards.bs2573 import hooks
 
 class Hook(Section):
     capacity: Load
-    rated_for: Annotated[Group, Field(alias="group")] = "M4"
+    rated_for: Annotated[Group | None, Field(alias="group")] = None
 
 
-class Parts(Section):
+class Parts(Identity):
     """The keys that describe the rated parts of any mechanism."""
 
     if TYPE_CHECKING:
@@ -32,13 +33,14 @@ class Parts(Section):
 
 
 class HoistParts(Parts):
+    impact_factor: Annotated[float, Field(ge=1, le=3)] | None = None
     rope: Rope | None = None
     grab: Grab | None = None
     hook: Hook | None = None
 
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from super().value_mistakes()
-        if hook := self.hook:
+        if (hook := self.hook) and hook.rated_for:
             group = self.design.group
             try:
                 hooks.derated_capacity_kg(hook.capacity, group, hook.rated_for)
@@ -51,4 +53,6 @@ class HoistParts(Parts):
 
 
 class TravelParts(Parts):
+    # On all its hooks together, when its parts have the loads that are given as rated.
+    carried_load: Load | None = None
     wheel: Wheel | None = None

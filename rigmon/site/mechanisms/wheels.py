@@ -38,6 +38,7 @@ class Wheel(Section):
     diameter: Length
     ultimate_strength: Stress | None = None
     cast_iron: bool = False
+    limiting_stress: Stress | None = None
     rail: Rail | None = None
     load_empty: Annotated[Quantity, quantity(FORCE, zero=True)] | None = None
     load_rated: Force | None = None
@@ -53,7 +54,7 @@ class Wheel(Section):
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        if table.keys() & {*_RATING_EXAMPLES, "cast_iron", "load_exceptional"}:
+        if table.keys() & {*_RATING_EXAMPLES, "cast_iron", "limiting_stress", "load_exceptional"}:
             for key, example in _RATING_EXAMPLES.items():
                 if key not in table:
                     yield key, f"is missing: the wheel's rating needs it, as in {key} = {example}"
@@ -65,8 +66,13 @@ class Wheel(Section):
         fix = "correct it, or give the diameter alone and have the wheel rated another way"
         if self.diameter > wheels.MOST_DIAMETER_M:
             yield "diameter", f"is over 1.25 m, where BS 2573-2, 8.7.1, ends: {fix}"
-        if self.ultimate_strength < wheels.LEAST_ULTIMATE_PA:
+        if self.ultimate_strength < wheels.LEAST_ULTIMATE_PA and not self.cast_iron:
             yield "ultimate_strength", f"is under 500 MPa, where BS 2573-2, Table 8, starts: {fix}"
+        if self.limiting_stress and not self.cast_iron:
+            yield (
+                "limiting_stress",
+                "is for cast iron, as Table 8 gives any other wheel's: remove it",
+            )
         if rpm > wheels.MOST_SPEED_RPM:
             yield "rated_speed", f"is over 200 rpm, where BS 2573-2, Table 9, ends: {fix}"
         if self.load_rated <= self.load_empty * (1 + 1e-9):

@@ -17,6 +17,7 @@ from rigmon.site.parsing.fields import (
     quantity,
 )
 from rigmon.site.parsing.section import Mistake, Section
+from rigmon.site.rigs.acceptance import Acceptance, acceptance_mistakes
 from rigmon.standards.ricker import sections, statics
 from rigmon.standards.ricker.rating import ADDED_FACTOR
 from rigmon.standards.ricker.slings import STEEPEST_TILT_RAD, WIDEST_ANGLE_RAD
@@ -47,8 +48,10 @@ class Eye(Section):
     side: Length
     end: Length
     height: Length
+    accepted: dict[Id, Acceptance] = {}
 
     def fit_mistakes(self) -> Iterator[Mistake]:
+        yield from acceptance_mistakes(self.accepted, "side", "end", "slenderness", "thickness")
         if self.pin > self.hole * (1 + 1e-9):
             yield "pin", f"does not fit the hole of {self.hole}: check both diameters"
 
@@ -132,7 +135,7 @@ class Beam(Steel):
         return sections.Section(*section.sizes_m, section.area, section.second_moment, *plate)
 
     def forces(self, lift: BeamLift) -> statics.Forces:
-        """For a hook load of 1. Raises ValueError if the beam cannot hang that way."""
+        """For a whole load of 1. Raises ValueError if the beam cannot hang that way."""
         centroid_m = self.compound.centroid_m
         top = sorted(self.top_lugs), centroid_m + self.top.height
         bottom = sorted(lift.holes), max(self.section.depth - centroid_m + self.bottom.height, 0.0)
@@ -148,17 +151,9 @@ class Beam(Steel):
         usual_m = sum(lower_m) / len(lower_m) if upper_m[1:] or not lower_m[1:] else upper_m[0]
         centre_m = usual_m if lift.centre is None else lift.centre
         angle_rad = 0.0 if lift.tandem else angle or 0.0
-        found = statics.forces(
+        return statics.forces(
             upper_m, lower_m, centre_m, upper_arm_m, lower_arm_m, angle_rad, lift.tilt
         )
-        # Each crane weighs only its own end, so a reading at the lighter end means the largest
-        # total load.
-        hook = min(each.whole for each in found.upper) if lift.tandem else 1.0
-        upper, lower = (
-            [each._replace(up=each.up / hook, along=each.along / hook) for each in pulls]
-            for pulls in (found.upper, found.lower)
-        )
-        return statics.Forces(upper, lower)
 
     @classmethod
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:

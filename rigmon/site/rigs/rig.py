@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from rigmon.site.identity import Identity
 from rigmon.site.parsing.fields import (
     Angle,
     Id,
@@ -18,11 +19,13 @@ from rigmon.site.parsing.fields import (
 )
 from rigmon.site.parsing.quantities import ANGLE, LOAD
 from rigmon.site.parsing.section import Mistake, Section, nearest
+from rigmon.site.rigs.acceptance import Acceptance, acceptance_mistakes
 from rigmon.site.rigs.beams import Beam, Eye, Steel
 from rigmon.standards.ricker.slings import WIDEST_ANGLE_RAD
 
 BEAM_SIDES = ("top", "bottom")
 LoadPin = Annotated[str, signal_of(LOAD)] | None
+Count = Annotated[int, Field(ge=1, le=100)] | None
 
 
 class Weld(Steel):
@@ -32,6 +35,7 @@ class Weld(Steel):
 
 class Lug(Steel, Eye):
     share: Share
+    count: Count = None
     in_plane_angle: Angle = default("0 deg", ANGLE)
     out_of_plane_angle: Angle = default("0 deg", ANGLE)
     weld: Weld | None = None
@@ -50,6 +54,7 @@ class Leg(Section):
 
     at: Id | None = None
     share: Share | None = None
+    count: Count = None
     sling_angle: Angle = default("0 deg", ANGLE)
     load: LoadPin = None
 
@@ -57,8 +62,9 @@ class Leg(Section):
     def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
         if ("at" in table) == ("share" in table):
             yield "", 'needs one of share = 0.5 and at = "top", which names the lug that it is at'
-        if "at" in table and "sling_angle" in table:
-            yield "sling_angle", "comes from the lug or the beam: remove it here"
+        for key in ("sling_angle", "count"):
+            if "at" in table and key in table:
+                yield key, "comes from the lug or the beam: remove it here"
 
     def value_mistakes(self) -> Iterator[Mistake]:
         if self.sling_angle > WIDEST_ANGLE_RAD:
@@ -82,9 +88,14 @@ class Shackle(Leg):
     jaw: Length | None = None
     length: Length | None = None
     eye: Length | None = None
+    accepted: dict[Id, Acceptance] = {}
+
+    def value_mistakes(self) -> Iterator[Mistake]:
+        yield from super().value_mistakes()
+        yield from acceptance_mistakes(self.accepted, "pin", "slack", "length", "eye")
 
 
-class Rig(Section):
+class Rig(Identity):
     """A lifting accessory."""
 
     was: Id | None = None

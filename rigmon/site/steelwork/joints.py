@@ -135,7 +135,7 @@ class TensionBolts(Section):
 
 
 AnyJoint = Weld | Rivets | FrictionBolts | TensionBolts
-_KINDS: dict[str, type[AnyJoint]] = {
+KINDS: dict[str, type[AnyJoint]] = {
     "weld": Weld,
     "rivets": Rivets,
     "fitted_bolts": FittedBolts,
@@ -145,9 +145,7 @@ _KINDS: dict[str, type[AnyJoint]] = {
 
 
 class _Kind(Section):
-    kind: Annotated[
-        str, choice(*_KINDS), Field(examples=[f'"weld", or {", ".join([*_KINDS][1:])}'])
-    ]
+    kind: Annotated[str, choice(*KINDS), Field(examples=[f'"weld", or {", ".join([*KINDS][1:])}'])]
 
 
 def _read_joint(written: object, info: ValidationInfo) -> AnyJoint:
@@ -155,7 +153,7 @@ def _read_joint(written: object, info: ValidationInfo) -> AnyJoint:
         raise ValueError("must be a table")
     keys = dict(written)
     kind = _Kind.model_validate({"kind": keys.pop("kind")} if "kind" in keys else {}).kind
-    return _KINDS[kind].model_validate(keys, context=info.context)
+    return KINDS[kind].model_validate(keys, context=info.context)
 
 
 Joint = Annotated[AnyJoint, PlainValidator(_read_joint)]

@@ -1,5 +1,6 @@
 """The values that details, members and joints share."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
@@ -16,6 +17,15 @@ from rigmon.site.parsing.section import Mistake, Section
 from rigmon.standards.fem1001 import brittle, classification, elastic, fatigue
 
 _QUALITIES = dict(zip("1234ABCD", (1, 2, 3, 4) * 2, strict=True))
+# The least strengths that are usual for these grades, in plate up to 16 mm thick.
+GRADES = {
+    name: elastic.Steel(elastic_mpa * 1e6, ultimate_mpa * 1e6, name)
+    for name, elastic_mpa, ultimate_mpa in (
+        ("S235", 235, 360),
+        ("S275", 275, 410),
+        ("S355", 355, 490),
+    )
+}
 
 
 def _read_quality(written: object) -> int:
@@ -45,14 +55,17 @@ def _read_steel(written: object, strengths: ValidatorFunctionWrapHandler) -> ela
     if isinstance(written, dict):
         own = strengths(written)
         return elastic.Steel(float(own.yield_strength), float(own.ultimate_strength))
-    names = {name: name for name in elastic.STEELS} | elastic.OTHER_NAMES
+    others = {name: elastic.STEELS[listed] for name, listed in elastic.OTHER_NAMES.items()}
+    names = elastic.STEELS | GRADES | others
     bare = "".join(filter(str.isalnum, str(written))).lower()
-    for name, listed in names.items():
+    # The letters in S355J2 give its toughness, which has its own key.
+    bare = re.sub(r"^(s\d{3})(jr|j0|j2|k2)n?$", r"\1", bare)
+    for name, steel in names.items():
         if bare == name.lower():
-            return elastic.STEELS[listed]
+            return steel
     raise ValueError(
         f"cannot be {written!r}: choose from {', '.join(names)}, or give any other steel as "
-        '{ yield_strength = "355 MPa", ultimate_strength = "490 MPa" }'
+        '{ yield_strength = "460 MPa", ultimate_strength = "540 MPa" }'
     )
 
 

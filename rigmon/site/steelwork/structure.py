@@ -3,18 +3,23 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
+from pydantic import Field
+
+from rigmon.site.identity import Identity
 from rigmon.site.parsing import quantities as q
-from rigmon.site.parsing.fields import Id, quantity
-from rigmon.site.parsing.section import Mistake, Section, entries, nearest
+from rigmon.site.parsing.fields import Id, Length, quantity
+from rigmon.site.parsing.section import Mistake, entries, nearest
 from rigmon.site.steelwork.details import Detail
 from rigmon.site.steelwork.joints import Joint
 from rigmon.site.steelwork.members import Member
 from rigmon.standards.fem1001.brittle import COLDEST_C
 
 
-class Steelwork(Section):
+class Steelwork(Identity):
     """The keys of `[cranes.ID]` that describe its structure."""
 
+    span: Length | None = None
+    amplifying_coefficient: Annotated[float, Field(ge=1, le=2)] | None = None
     lowest_temperature: Annotated[q.Quantity, quantity(q.TEMPERATURE, signed=True)] | None = None
     details: dict[Id, Detail] = {}
     members: dict[Id, Member] = {}

@@ -130,17 +130,15 @@ def theoretical_diameter_m(
 def winding_rope_diameter_m(theoretical_m: float, diameter_m: float) -> float:
     """The rope diameter that sizes drums and pulleys. Clause 8.5.3.2.
 
-    It is the theoretical diameter d₀, which the clause allows for a rope up to 25 % over it.
-    rigmon's own rule, not a standard's: for a larger rope it stays at d/1.25, since a drum that
-    passes with this rope cannot fail under a lighter load. By the clause's exact words it is then
-    d, which asks for a quarter more.
+    It is the theoretical diameter d₀ for a rope up to 25 % over d₀, and else the rope's own.
 
     >>> winding_rope_diameter_m(0.009, 0.010), winding_rope_diameter_m(0.005, 0.010)
-    (0.009, 0.008)
+    (0.009, 0.01)
     """
     require_within(0, math.inf, theoretical_m=theoretical_m)
     require_positive(diameter_m=diameter_m)
-    return max(theoretical_m, diameter_m / MOST_OVERSIZE)
+    is_near = diameter_m <= MOST_OVERSIZE * theoretical_m * (1 + ROUNDING)
+    return theoretical_m if is_near else diameter_m
 
 
 def least_winding_diameter_m(component: str, group: str, rope_diameter_m: float) -> float:

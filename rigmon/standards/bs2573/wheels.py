@@ -64,14 +64,17 @@ def limiting_stress_pa(ultimate_pa: float, cast_iron: bool = False) -> float:
 
     rigmon's own rule, not a standard's: between the rows of Table 8 it is the lower row's. The cap
     of 5 MPa is for cast iron other than spheroidal graphite iron, though some copies repeat it as
-    if for every wheel.
+    if for every wheel. Such iron may be of any strength, and gets the cap: its maker may allow
+    less.
 
-    >>> limiting_stress_pa(750e6), limiting_stress_pa(750e6, cast_iron=True)
+    >>> limiting_stress_pa(750e6), limiting_stress_pa(300e6, cast_iron=True)
     (6500000.0, 5000000.0)
     """
+    require_positive(ultimate_pa=ultimate_pa)
+    if cast_iron:
+        return _CAST_IRON_PA
     require_within(LEAST_ULTIMATE_PA, math.inf, ultimate_pa=ultimate_pa)
-    tabled = max(pl for row, pl in _LIMITING_PA.items() if ultimate_pa >= row * (1 - ROUNDING))
-    return min(tabled, _CAST_IRON_PA) if cast_iron else tabled
+    return max(pl for row, pl in _LIMITING_PA.items() if ultimate_pa >= row * (1 - ROUNDING))
 
 
 def speed_coefficient(speed_rpm: float) -> float:

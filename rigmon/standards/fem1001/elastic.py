@@ -13,7 +13,7 @@ _HIGH_YIELD_RATIO = 0.7
 
 @dataclass(frozen=True)
 class Steel:
-    """σE and σR. It has a name if it is one of the booklet's own."""
+    """σE and σR. It has a name if it was chosen by one."""
 
     elastic_pa: float
     ultimate_pa: float
@@ -67,6 +67,10 @@ def high_yield_permissible_pa(elastic_pa: float, ultimate_pa: float, case: str) 
     """
     require_positive(ultimate_pa=ultimate_pa)
     require_within(_HIGH_YIELD_RATIO * ultimate_pa, ultimate_pa, elastic_pa=elastic_pa)
+    return _scaled_from_fe510_pa(elastic_pa, ultimate_pa, case)
+
+
+def _scaled_from_fe510_pa(elastic_pa: float, ultimate_pa: float, case: str) -> float:
     scale = (elastic_pa + ultimate_pa) / (FE510.elastic_pa + FE510.ultimate_pa)
     return scale * permissible_pa(FE510, case)
 
@@ -74,15 +78,21 @@ def high_yield_permissible_pa(elastic_pa: float, ultimate_pa: float, case: str) 
 def permissible_pa(steel: Steel, case: str = "I") -> float:
     """σa: from T.3.2.1.1 for a steel that it lists, and else by clause 3.2.1.1's formulas.
 
+    rigmon's own rule, not a standard's: so that a stronger steel never gets less, it takes the
+    lesser of the two formulas, and no less than a listed steel that it is as strong as.
+
     >>> [permissible_pa(FE360, case) / 1e6 for case in ("I", "II", "III")]
     [160.0, 180.0, 215.0]
     """
     look_up(CASE_ROWS, case=case)
     if steel.name in STEEL_ROWS:
         return float(STEEL_ROWS[steel.name][case]) * MPA
-    if steel.elastic_pa > _HIGH_YIELD_RATIO * steel.ultimate_pa:
-        return high_yield_permissible_pa(steel.elastic_pa, steel.ultimate_pa, case)
-    return ordinary_permissible_pa(steel.elastic_pa, case)
+    by_formula_pa = min(
+        ordinary_permissible_pa(steel.elastic_pa, case),
+        _scaled_from_fe510_pa(steel.elastic_pa, steel.ultimate_pa, case),
+    )
+    weaker = (each for each in STEELS.values() if steel.is_as_strong_as(each))
+    return max([by_formula_pa, *(permissible_pa(each, case) for each in weaker)])
 
 
 def permissible_shear_pa(permissible_pa: float) -> float:

@@ -25,6 +25,7 @@ running = "running"
 [cranes.c.travels.t]
 design = { group = "M5" }
 hoist = ["h", "a"]
+carried_load = "15 t"
 moved_mass = "9 t"
 speed = "speed"
 """

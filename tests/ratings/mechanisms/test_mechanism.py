@@ -8,7 +8,6 @@ from pytest import approx
 from rigmon.errors import InputError
 from rigmon.ratings.mechanisms.mechanism import hoist_parts, travel_parts
 from rigmon.ratings.mechanisms.wheels import rate_wheel
-from rigmon.ratings.site import survey_site
 from rigmon.site import load_site
 from tests.support.foundry import changed, checks, foundry, rate_site, ratios, site_from
 from tests.support.sites import GANTRY
@@ -75,10 +74,50 @@ def test_a_grabs_ropes(equalised, closing_share):
     assert found["main.holding_rope"] == approx(0.66 * whole)
 
 
-def test_a_much_oversized_rope_earns_no_smaller_drum_than_a_quarter_over_does():
-    drum = checks(foundry({"rope.breaking_load": "900 kN"}))["main.drum"]
-    assert drum.demand.value == approx(20 * 0.020 / 1.25)
-    assert "ours" in drum.formula
+@pytest.mark.parametrize(
+    ("breaking_load", "needed_mm"),
+    # S·Zp is 232.125 kN, so d is 1.25·do at 362.7 kN. H is 20.
+    [("362 kN", 20 * 20 * math.sqrt(232.125 / 362)), ("363 kN", 20 * 20), ("900 kN", 20 * 20)],
+)
+def test_a_rope_over_a_quarter_too_large_counts_with_its_own_diameter(breaking_load, needed_mm):
+    drum = checks(foundry({"rope.breaking_load": breaking_load}))["main.drum"]
+    assert drum.demand.value == approx(needed_mm / 1000, rel=1e-5)
+
+
+def test_a_harder_group_does_not_pass_a_drum_that_fails_at_the_design_group():
+    # In M7, do would be 20 mm × √(294.3/450) = 16.17 mm, and H·do 362 mm.
+    site = foundry({"rope.breaking_load": "450 kN", "rope.drum_diameter": "380 mm"})
+    assert ratios(site, "M6")["main.drum"] == ratios(site)["main.drum"] == approx(400 / 380)
+
+
+def test_impact_is_added_to_the_loads_on_shafts_and_gears_in_service():
+    case2 = {"shafts.drum.case2": {"torque": "18 kNm"}}
+    site = foundry(case2 | {"impact_factor": 1.15})
+    static, gain = ratios(foundry(case2)), 1.15
+    gains = {id: ratio / static[id] for id, ratio in ratios(site).items()}
+    in_service = ("shafts.drum.case1", "shafts.drum.case2", "shafts.drum.fatigue", "gears.box")
+    assert gains == approx(dict.fromkeys(static, 1) | {f"main.{id}": gain for id in in_service})
+    # The gear may take 13 kNm, and takes 0.63 × 17 kNm for each 16,400 kg.
+    assert parts(site)["gear.box"].capacity_kg == approx(16_400 * 13 / 10.71 / 1.15 - 400)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "advice"), [("16 t", "at most 12.5 t"), ("25 t", None), ("125 t", "ask its maker")]
+)
+def test_a_hook_with_no_group_keeps_its_marking_and_gets_advice(capacity, advice):
+    site = foundry({"hook": {"capacity": capacity}})
+    hook = checks(site)["main.hook"]
+    assert hook.passed and hook.ratio == approx(16 / float(capacity.split()[0]))
+    assert advice in hook.advice if advice else not hook.advice
+    assert rate_site(site)["hoists"]["ladle.main"]["capacity_kg"] == 16_000
+
+
+def test_a_grey_iron_wheel_has_the_cap_or_its_makers_lower_figure():
+    iron = {"wheel.ultimate_strength": "300 MPa", "wheel.cast_iron": True}
+    for more, limiting_mpa in (({}, 5), ({"wheel.limiting_stress": "3 MPa"}, 3)):
+        site = foundry(travel=iron | more)
+        assert ratios(site)["long.wheel.static"] == approx(170 / 26.5 / (1.9 * limiting_mpa))
+        assert any("5 MPa" in words for words in rate_site(site)["assumptions"]) == (not more)
 
 
 @pytest.mark.parametrize(
@@ -132,26 +171,29 @@ def test_a_wheel_with_only_a_diameter_is_listed_as_unchecked():
     assert "ladle.long: the wheel's rating is not described" in rate_site(site)["unchecked"]
 
 
-def test_a_wheel_shares_its_rated_load_among_the_hoists_that_it_carries():
-    aux = {"rated_load": "10 t", "design": {"group": "M5"}, "load": "hook_load"}
-    changes = {
-        "hoists.aux": aux | {"running": "hoist_running"},
-        "travels.long.hoist": ["main", "aux"],
-    }
-    site = site_from(changed(GANTRY, {f"cranes.bay1.{key}": v for key, v in changes.items()}))
-    assert rate_wheel(site.cranes["bay1"], "long", "M5").static_ratio(20e3) == approx(80 / 222.3)
+def under_two_hoists(travel):
+    aux = {"rated_load": "5 t", "design": {"group": "M5"}, "load": "hook_load"}
+    changes = {f"travels.long.{key}": value for key, value in travel.items()}
+    changes |= {"hoists.aux": aux | {"running": "hoist_running"}}
+    changes |= {"travels.long.hoist": ["main", "aux"]}
+    return site_from(changed(GANTRY, {f"cranes.bay1.{key}": v for key, v in changes.items()}))
 
 
-def test_a_drum_that_passes_by_our_reading_alone_is_listed_with_the_standards_diameter():
-    def told(changes):
-        return [words for words in survey_site(foundry(changes)).unchecked if "reading" in words]
+@pytest.mark.parametrize(("given", "carried_kg"), [({}, 10e3), ({"carried_load": "15 t"}, 15e3)])
+def test_a_travels_loads_are_for_its_largest_hoist_unless_the_file_says(given, carried_kg):
+    site = under_two_hoists(given | {"gears.g": {"torque": "10 kNm", "rated_torque": "8 kNm"}})
+    crane, rating = site.cranes["bay1"], rate_site(site)
+    assert rate_wheel(crane, "long", "M5").static_ratio(carried_kg) == approx(80 / 222.3)
+    assert travel_parts(crane, "long", "M5")[0].capacity_kg == approx(carried_kg)
+    assert any("carried_load" in words for words in rating["assumptions"]) == (not given)
 
-    # do is 20 mm × √(232.1/500) = 13.6 mm. H is 20, so we ask for 320 mm and the clause for 400.
-    strong = {"rope.breaking_load": "500 kN", "rope.compensating_pulley_diameter": "320 mm"}
-    (words,) = told(strong | {"rope.drum_diameter": "350 mm"})
-    assert "the drum" in words and "400 mm and has 350 mm" in words
-    assert not told(strong)
-    assert not told({"rope.drum_diameter": "370 mm"})  # do is 18.2 mm, which the clause allows
+
+def test_a_limit_that_two_hooks_share_is_stated():
+    # 160.5 kN is allowed, at 10 kN a tonne over 30 kN.
+    hoists = rate_site(under_two_hoists({"wheel.load_rated": "130 kN"}))["hoists"]
+    assert hoists["bay1.aux"]["shared"] == ["long wheel allows 13 t on aux and main together"]
+    with pytest.raises(InputError, match="carried_load: must be at least a hoist's 10 t"):
+        under_two_hoists({"carried_load": "9 t"})
 
 
 def test_a_weak_wheel_or_a_small_drum_sets_the_hoists_limit():

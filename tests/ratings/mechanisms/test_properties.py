@@ -59,7 +59,9 @@ def test_more_load_never_lowers_a_ratio(hoist, travel, group, tonnes, more):
         return ratios(foundry(hoist | loads, travel | wheel), group)
 
     light, heavy = rated(1), rated(more)
-    assert all(light[id] <= heavy[id] * SLACK for id in light)
+    for id, ratio in light.items():
+        # Clause 8.5.3.2 has a step of 25 %, where the rope stops being too large.
+        assert ratio <= heavy[id] * SLACK * (1.25 if id.endswith(("drum", "pulley")) else 1)
 
 
 @settings(max_examples=30)

@@ -41,7 +41,8 @@ def test_the_gantry_working_as_m6_is_told_what_to_do():
     ],
 )
 def test_either_fix_makes_the_check_pass_with_little_to_spare(id, key):
-    thin = {"shafts.drum.diameter": "95 mm"}
+    thin = {"shafts.drum.diameter": "95 mm", "rope.drum_diameter": "450 mm"}
+    thin["rope.compensating_pulley_diameter"] = "325 mm"
     message = shortfalls(foundry(thin), "M7")[id].message
     needed, tonnes = re.search(r" of (.*) and has .* derate to (.*) t$", message).groups()
     assert 0.99 < checks(foundry(thin | {key: needed}), "M7")[f"main.{id}"].ratio <= 1
@@ -52,7 +53,7 @@ def test_either_fix_makes_the_check_pass_with_little_to_spare(id, key):
 
 
 def test_derating_is_not_offered_where_it_cannot_help():
-    # H·d/1.25 is 400 mm at M8, whatever the load.
+    # Under 400 mm at M8, do would be under d/1.25, and then d counts.
     message = shortfalls(foundry({"rope.drum_diameter": "390 mm"}), "M8")["drum"].message
     assert message.endswith("and has 390 mm; fit that")
 
@@ -75,7 +76,10 @@ def test_each_harder_group_doubles_the_use_of_a_shaft_and_a_gear():
 
 @pytest.mark.parametrize(
     ("hook", "rated_load", "last_group"),
-    [({"capacity": "4 t"}, "1 t", "M6"), ({"capacity": "80 t", "group": "M5"}, "16 t", "M5")],
+    [
+        ({"capacity": "4 t", "group": "M4"}, "1 t", "M6"),
+        ({"capacity": "80 t", "group": "M5"}, "16 t", "M5"),
+    ],
 )
 def test_a_hook_that_leaves_the_table_is_a_shortfall_and_no_fault(hook, rated_load, last_group):
     site = foundry({"hook": hook, "rated_load": rated_load})
@@ -83,6 +87,13 @@ def test_a_hook_that_leaves_the_table_is_a_shortfall_and_no_fault(hook, rated_lo
     assert shortfall.ratio is None
     assert f"beyond {last_group}; ask its maker for its capacity at M7" in shortfall.message
     assert any("ask its maker" in words for words in rate_site(site, "M7")["unchecked"])
+
+
+def test_a_hook_with_no_group_is_questioned_only_above_the_design_group():
+    site = foundry({"hook": {"capacity": "16 t"}})
+    assert "hook" not in shortfalls(site, "M5")
+    advice = shortfalls(site, "M6")["hook"]
+    assert advice.ratio is None and "advises at most 10 t" in advice.message
 
 
 def test_a_hook_too_large_for_the_table_is_left_to_its_maker():

@@ -6,6 +6,8 @@ import pytest
 
 from rigmon.errors import InputError
 from rigmon.ratings.rigs.rig import rate_rig
+from tests.support.foundry import site_from
+from tests.support.rigs import BEAM
 from tests.support.sites import ROOT, site_of
 
 EXAMPLE = (ROOT / "config" / "lifting-beam.toml").read_text()
@@ -58,9 +60,46 @@ def test_a_rig_that_cannot_carry_itself_fails_and_may_lift_nothing():
     assert (rating.rated_load_kg, rating.proof_load_kg) == (0, 0)
 
 
+@pytest.mark.parametrize("marked_kip", [15, 15.2, 40])
+def test_a_marking_is_checked_against_the_calculation(marked_kip):
+    rating = rated(("service_class = 1", f'marked_limit = "{marked_kip * 1000} lb"'))
+    (marking,) = (check for check in rating.checks if check.id == "panel_beam.marking")
+    assert marking.ratio == pytest.approx(marked_kip / (18.16 - 3.125), rel=0.003)
+    assert marking.passed == (marked_kip == 15)
+    assert rating.rated_load_kg / KIP_KG == pytest.approx(15.02, rel=0.003)
+
+
+def test_a_slender_web_is_limited_by_shear_buckling():
+    sizes = {"depth": "800 mm", "flange_thickness": "20 mm", "web_thickness": "6 mm"}
+    beam = BEAM | {"section": BEAM["section"] | sizes}
+    rating = rate_rig("r", site_from({"site": "s", "rigs": {"r": {"beam": beam}}}).rigs["r"])
+    # τcr = 5.34 × 189,800 × (6/760)² = 63.17 MPa, so it buckles at 58.75 t on the hook.
+    assert rating.governing.id == "beam.a.web_buckling"
+    assert rating.capacity_kg == pytest.approx(58_750 / 1.7 / 1.8, rel=1e-3)
+
+
+SIGNED = '{ by = "A. Smith", reason = "load tested" }'
+
+
+def test_a_rule_of_proportion_leaves_no_rating_until_it_is_accepted():
+    loose = rated(('jaw = "2.25 in"', 'jaw = "2.6 in"'))
+    assert (loose.capacity_kg, loose.rated_load_kg, loose.proof_load_kg) == (None, None, None)
+    assert "fit.slack" in loose.no_capacity_reason
+    accepted = rated(('jaw = "2.25 in"', f'jaw = "2.6 in", accepted.slack = {SIGNED}'))
+    assert all(check.passed for check in accepted.checks)
+    assert [check.accepted.by for check in accepted.checks if check.accepted] == ["A. Smith"]
+    assert accepted.capacity_kg / KIP_KG == pytest.approx(18.16, rel=0.003)
+
+
+def test_a_pin_that_is_larger_than_its_hole_cannot_be_accepted():
+    pin = ('pin = "1.375 in", jaw', f'pin = "1.6 in", accepted.pin = {SIGNED}, jaw')
+    assert rated(pin).capacity_kg is None
+
+
 def test_a_missing_weight_is_told_wherever_it_overrates_the_rig():
-    assert any("too high" in words for words in rated(rig="bridle").unchecked)
-    assert not rated(('weight = "900 lb"', ""), rig="coil_hook").unchecked
+    assert any("too high" in words for words in rated(rig="bridle").assumptions)
+    bought = rated(('weight = "900 lb"', ""), rig="coil_hook")
+    assert not any("weight" in words for words in bought.assumptions)
 
 
 def test_a_true_spreader_is_governed_as_a_strut():
@@ -125,6 +164,10 @@ def test_markings_and_an_estimate():
         (('sling_angle = "90 deg"', ""), "add sling_angle"),
         (('"1070 in^4"', '"1070 cm^4"'), "second_moment: should be near"),
         (('{ at = "bottom"', '{ at = "botom"'), "did you mean 'bottom'"),
+        (('eye = "3 in"', f"accepted.bearing = {SIGNED}"), "bearing: is no rule of proportion"),
+        (('offset = "3 in"', f"accepted.weld = {SIGNED}"), "weld: is no rule of proportion"),
+        (('offset = "3 in"', 'accepted.end = { by = "A" }'), "reason: is missing"),
+        (('offset = "3 in"', 'accepted.end = { by = " ", reason = "x" }'), "by: is blank"),
     ],
 )
 def test_mistakes_are_named(change, words):

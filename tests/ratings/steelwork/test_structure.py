@@ -40,8 +40,8 @@ def ratios(changes):
 # The tension bolt: Sb = 224.3 mm², Seq = π/4 · (36² − 22²) = 637.7 mm², so δb = 0.2602.
 # σp = 535.0, Ω·σp = 588.5, τb = 1.69 · 588.5 · (0.04709 + 0.1386) = 184.7, F/Sb = 245.2.
 BY_HAND = {
-    "details.midspan.elastic": 120 / 160,
-    "details.midspan.fatigue": 120 / (172.83 / (1 - (1 - 172.83 / 270) / 6)),
+    "details.midspan.elastic": 1.08 * 135 / 160,  # 20 + 1.15 · 100
+    "details.midspan.fatigue": 135 / (172.83 / (1 - (1 - 172.83 / 270) * 20 / 135)),
     "details.midspan.brittle_fracture": (20 / 80 + 1.44 + 6 * 15**2 / 1600) / 4,
     "members.flange.elastic": 142.8 / 160,
     "members.flange.fatigue": 140 / 324,
@@ -83,6 +83,7 @@ def test_the_example_agrees_with_hand_calculations():
     assert {id: found[id] for id in BY_HAND} == approx(BY_HAND, rel=0.002)
 
 
+STATIC = {"hoists.main.impact_factor": None, "amplifying_coefficient": None}
 S235 = {"yield_strength": "235 MPa", "ultimate_strength": "360 MPa"}
 S690 = {"yield_strength": "690 MPa", "ultimate_strength": "770 MPa"}
 STRUT = {"length": "5 m", "radius_of_gyration": "50 mm"}
@@ -95,7 +96,8 @@ STRUT = {"length": "5 m", "radius_of_gyration": "50 mm"}
         ("elastic", {"shear": "-92.4 MPa"}, 1.0),
         ("elastic", {"stress": "-9 MPa", "far_stress": "200 MPa", "steel": "St 52"}, 200 / 240),
         ("crippling", {"stress": "-50 MPa", "column": STRUT}, 1.9 * 50 / 160),
-        ("crippling", {"stress": "-50 MPa", "column": STRUT, "steel": "A42"}, 2.53 * 50 / 175),
+        ("crippling", {"stress": "-50 MPa", "column": STRUT, "steel": "A42"}, 1.9 * 50 / 160),
+        ("crippling", {"stress": "-50 MPa", "column": STRUT, "steel": "S355J2"}, 2.53 * 50 / 233.1),
         ("crippling", {"stress": "-50 MPa", "column": STRUT, "steel": S690}, 2.53 * 50 / 240),
         (
             "crippling",
@@ -112,6 +114,9 @@ STRUT = {"length": "5 m", "radius_of_gyration": "50 mm"}
             9 * 1.35 / 113.4,
         ),
         ("buckling", {"stress": "-99 MPa", "plate": "50 mm", "steel": S235}, 99 * 1.7 / 216.4),
+        # 115/120 of the way from Fe360's 221 to Fe510's 322.
+        ("buckling", {"stress": "-99 MPa", "plate": "50 mm", "steel": "S355"}, 99 * 1.7 / 317.8),
+        ("elastic", {"stress": "100 MPa", "steel": "S275"}, 100 / (275 / 1.5)),
     ],
 )
 def test_members(id, member, ratio):
@@ -152,10 +157,56 @@ def test_what_is_left_out_is_said():
 )
 def test_a_detail_limits_the_hook_load(empty, rated, capacity_kg):
     stresses = {"stress_empty": f"{empty} MPa", "stress_rated": f"{rated} MPa"}
-    crane = crane_with({f"details.midspan.{key}": value for key, value in stresses.items()})
+    changes = {f"details.midspan.{key}": value for key, value in stresses.items()}
+    crane = crane_with(changes | STATIC)
     (part,) = detail_parts(crane, "main")
     assert part.capacity_kg == approx(capacity_kg)
     assert part.ratio(10_000) == approx(abs(rated) / 160)
+
+
+def test_a_details_limit_allows_for_both_coefficients():
+    (part,) = detail_parts(crane_with({}), "main")
+    assert part.capacity_kg == approx(10_000 * (160 / 1.08 - 20) / 115)
+
+
+@pytest.mark.parametrize(
+    ("detail", "id", "ratio", "capacity_kg"),
+    [
+        # σ0 is 55.5. σt = 55.5/(1 − 0.7944·20/σ) is σ at 71.39 MPa.
+        ({"notch": "K4", "design": {"group": "E7"}}, "fatigue", 1.876, 5139),
+        # Case III allows 215 MPa once, but a cycle may reach only case I's 160 MPa.
+        (
+            {"notch": "K0", "case": "III", "stress_rated": "210 MPa"},
+            "fatigue.elastic",
+            210 / 160,
+            10_000 * 140 / 190,
+        ),
+    ],
+)
+def test_a_failing_fatigue_check_sets_the_limit(detail, id, ratio, capacity_kg):
+    changes = STATIC | {f"details.midspan.{key}": value for key, value in detail.items()}
+    assert ratios(changes)[f"details.midspan.{id}"] == approx(ratio, rel=1e-3)
+    weakest = min(detail_parts(crane_with(changes), "main"), key=lambda part: part.capacity_kg)
+    assert (weakest.alarm, weakest.capacity_kg) == ("fatigue.midspan", approx(capacity_kg, abs=1))
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+@pytest.mark.parametrize("swapped", [False, True])
+def test_a_full_reversal_takes_the_worse_sign(sign, swapped):
+    cycles = [(["-55 MPa", "55 MPa"], "K3"), (["0 MPa", f"{sign}55 MPa"], "K4")]
+    (stress, notch), (transverse, transverse_notch) = cycles[:: -1 if swapped else 1]
+    fatigue = {"design": {"group": "E6"}, "stress": stress, "notch": notch}
+    fatigue |= {"transverse": transverse, "transverse_notch": transverse_notch}
+    x, y = 55 / 68.3, 55 / (41 * (2 if sign else 5 / 3))
+    found = ratios({"members.flange.fatigue": fatigue})["members.flange.fatigue.combined"]
+    assert found == approx(math.sqrt(x * x + y * y + x * y) / 1.05)
+
+
+def test_a_weld_is_allowed_no_more_than_its_steel():
+    limits = dict.fromkeys(("equivalent", "compression", "shear"), "240 MPa")
+    found = ratios({"joints.web_to_flange.cases.I.permissible": limits})
+    by_hand = {"equivalent": 140 / 160, "transverse": 100 / 160, "shear": 40 / 113.1}
+    assert {id: found[f"joints.web_to_flange.{id}"] for id in by_hand} == approx(by_hand, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -165,7 +216,7 @@ def test_a_detail_limits_the_hook_load(empty, rated, capacity_kg):
         ("details.midspan.stress_rated", None, "is missing"),
         ("details.midspan.stress_rated", "20 MPa", "equals stress_empty"),
         ("details.midspan.stress_rated", "120 GPa", "beyond any steel"),
-        ("details.midspan.steel", "S355", "yield_strength"),
+        ("details.midspan.steel", "S460", "yield_strength"),
         ("details.midspan.notch", "K5", "choose from W0"),
         ("details.midspan.gate", "100 MPa", "would hide a rated lift"),
         ("details.midspan.temperature", "hook_load", "needs a temperature"),
