@@ -73,7 +73,7 @@ _DEFAULTS = (
     _Default(
         BeamLift,
         "sling_angle inverted tandem",
-        "upright on one hook, at the beam's angle",
+        "taken as upright on one hook, at the beam's sling_angle",
         lambda lift: not lift.tandem,
     ),
     _Default(BeamLift, "inverted", "taken as upright", lambda lift: lift.tandem),

@@ -58,7 +58,7 @@ FAILURE_MODES: dict[str, dict[str, Unchecked]] = {
     "hook": _always("hook") | _modes(("the hook's nut, crosshead and swivel",)),
     "wheel": _always("running", "static")
     | _modes(
-        ("the wheel's flanges and axle", "the rail"),
+        ("the wheel's flanges", "its axle", "the rail"),
         exceptional="the wheel's load_exceptional, for storms and buffers, is not given",
     ),
     "shaft": _always("case1")
@@ -81,7 +81,7 @@ FAILURE_MODES: dict[str, dict[str, Unchecked]] = {
         (
             "the beam's torsion",
             "its fatigue",
-            "local buckling of its flanges or of its web in bending",
+            "other local buckling",
             "side pull on its lugs",
             "lifts other than those described",
         )
@@ -98,12 +98,14 @@ FAILURE_MODES: dict[str, dict[str, Unchecked]] = {
     | _modes(
         ("side load on shackle {}",),
         **{
-            size: Unchecked(f"the {size}", "the fit of shackle {} needs its lug in at, and sizes")
+            size: Unchecked(
+                f"the fit of shackle {{}}'s {size}", "give each size, and the lug as at"
+            )
             for size in ("pin", "jaw", "length", "eye")
         },
     ),
     "detail": _modes(
-        ("crippling", "buckling", "shear and transverse stress"),
+        ("crippling", "buckling", "stresses in other directions"),
         elastic="its design stresses, which need stress_empty and stress_rated",
         fatigue="its permissible fatigue stress, which needs design stresses and a design group",
         brittle_fracture=_BRITTLE,

@@ -29,6 +29,7 @@ class Gap(NamedTuple):
     message: str
     id: str = ""
     label: str = ""
+    ratio: float | None = None  # against what a source advises, if it does
 
 
 Findings = Iterator[Finding | Gap]

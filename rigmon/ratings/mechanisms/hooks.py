@@ -43,18 +43,19 @@ def _beyond_tables(hook: Hook, last_group: str, group: str) -> str:
     )
 
 
-def _advice(duty: Duty, hook: Hook) -> str:
+def _advice(duty: Duty, hook: Hook) -> Gap | None:
     """What Appendix E recommends for a hook whose group is not given, if it is less."""
     group, capacity_kg = _hardest_rating(hook, _TABLES_START_AT, duty.group)
     if group != duty.group:
-        return _beyond_tables(hook, group, duty.group)
+        return Gap(_beyond_tables(hook, group, duty.group), "hook", "hook")
     if capacity_kg >= duty.rated_load * (1 - 1e-9):
-        return ""
-    return (
+        return None
+    message = (
         f"against wear in heavy duty, Appendix E of {STANDARD} advises at most "
         f"{duty.rated_load.unit.show_limit(capacity_kg)} on a hook of {hook.capacity} at {group}. "
         "That is not mandatory: ask its maker, and give the answer as the hook's group"
     )
+    return Gap(message, "hook", "hook", duty.rated_load / capacity_kg)
 
 
 def rate_hook(duty: Duty) -> Findings:
@@ -85,9 +86,9 @@ def rate_hook(duty: Duty) -> Findings:
         finding = finding._replace(check=check if check.passed else replace(check, advice=message))
         yield Gap(message, "hook", "hook")
     elif not hook.rated_for and check.passed and (advice := _advice(duty, hook)):
-        finding = finding._replace(check=replace(check, advice=advice))
+        finding = finding._replace(check=replace(check, advice=advice.message))
         # Nobody chose this hook for a duty above the design.
         if duty.wear_factor > 1:
-            yield Gap(advice, "hook", "hook")
+            yield advice
     yield finding
     yield from gaps("hook", [check.id])

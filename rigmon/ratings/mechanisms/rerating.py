@@ -26,5 +26,7 @@ def rerate(crane: Crane, mechanism_id: str, group: str) -> list[Shortfall]:
     }
     for gap in gaps:
         if gap.id:
-            shortfalls.setdefault(gap.id, Shortfall(gap.id, gap.label, None, lead + gap.message))
+            shortfalls.setdefault(
+                gap.id, Shortfall(gap.id, gap.label, gap.ratio, lead + gap.message)
+            )
     return list(shortfalls.values())

@@ -148,9 +148,9 @@ def _rate_winding(duty: Duty, line: _Line, component: str, group: str) -> Findin
     # d₀ falls with the square root of the load. Even where no load passes, the live limit is no
     # more than the load at which H·d₀ fits.
     limit_kg = duty.hook_load_at((fitted / coefficient / theoretical_m) ** 2, line.preload_kg)
-    is_limiting = not check.passed and limit_kg < duty.rated_load
-    check = duty.advise(check, _shortfall(check, fitted), limit_kg if is_limiting else 0.0)
-    return Finding(check, derated_kg=max(limit_kg, 1.0) if is_limiting else 0.0)
+    advised_kg = limit_kg if limit_kg < duty.rated_load else 0.0
+    check = duty.advise(check, _shortfall(check, fitted), advised_kg)
+    return Finding(check, derated_kg=0.0 if check.passed else max(limit_kg, 1.0))
 
 
 def rate_ropes(duty: Duty) -> Findings:

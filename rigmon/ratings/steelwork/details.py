@@ -45,12 +45,15 @@ class RatedDetail:
         return self._check(
             id,
             "A-3.6" if in_fatigue else "3.2.1.1",
-            f"σ = σ empty, or σ empty + ψ·(σ rated − σ empty); {formula}",
+            f"σ = σ empty + ψ·(σ rated − σ empty); {formula}, and so for σ empty",
             pa(demand_pa),
             pa(elastic.permissible_pa(steel, case)),
             inputs,
-            rules.ours_for_sigma_a(steel),
+            "; ".join(filter(None, (self._ours(), rules.ours_for_sigma_a(steel)))),
         )
+
+    def _ours(self) -> str:
+        return "ψ is the hoist's impact factor" if self._dynamic else ""
 
     def _loading(self) -> Inputs:
         dynamic = Figure(self._dynamic) if self._dynamic else _NONE_ADDED
@@ -62,7 +65,8 @@ class RatedDetail:
             return
         classes = detail.design.group, detail.notch, detail.steel
         found = rules.fatigue_check(self._check, "fatigue", *classes, self._cycle_pa(load))
-        yield replace(found, inputs=self._loading() | dict(found.inputs))
+        ours = "; ".join(filter(None, (self._ours(), found.ours)))
+        yield replace(found, inputs=self._loading() | dict(found.inputs), ours=ours)
         # A cycle that repeats is case I, and there `elastic` has already checked it.
         if detail.case != "I":
             yield self._within_sigma_a("fatigue.elastic", "I", load)

@@ -93,7 +93,7 @@ def test_a_hook_with_no_group_is_questioned_only_above_the_design_group():
     site = foundry({"hook": {"capacity": "16 t"}})
     assert "hook" not in shortfalls(site, "M5")
     advice = shortfalls(site, "M6")["hook"]
-    assert advice.ratio is None and "advises at most 10 t" in advice.message
+    assert advice.ratio == approx(1.6) and "advises at most 10 t" in advice.message
 
 
 def test_a_hook_too_large_for_the_table_is_left_to_its_maker():
