@@ -8,7 +8,7 @@ _HOUR_S = 3600.0
 # Cheap meters run a little fast, and a poll can be late.
 _FAST = 1.02
 _LATE_S = 2.0
-# Only the clock times a stop of rigmon, and it may have been set back meanwhile, as for summer time.
+# Only the clock times a stop of rigmon, and it may be set back meanwhile, as for summer time.
 _CLOCK_ERROR_S = 2 * _HOUR_S
 # A suspect reading is accepted when it has come this often, for this long.
 _CONFIRMING_READINGS = 3

@@ -1,4 +1,4 @@
-"""Finding lifts as steps between steady levels. These are rigmon's own rules: see docs/method.md.
+"""Finding lifts as steps between steady levels. These are rigmon's own rules: see docs/lifts.md.
 
 What is learned here is used for counting alone. No load that is judged is ever corrected by it.
 """
@@ -67,8 +67,8 @@ class LiftFinder:
         self._floor_kg: float | None = self.rest_kg  # the level that a step up is measured from
         self.plateau: Plateau | None = None
         self._look_at_s = math.inf
-        self._above, self._down = Stay(_LONGER_THAN_A_SWING_S), Stay(tuning.end_hold)
-        self._well_above = Stay(tuning.start_hold)
+        self._above = Stay(max(_LONGER_THAN_A_SWING_S, tuning.start_hold))
+        self._well_above, self._down = Stay(tuning.start_hold), Stay(tuning.end_hold)
         self.load_kg, self.read_s = math.nan, 0.0
         self._start_noise = _START_NOISE
         self.quiet = Band(math.inf, -math.inf)
