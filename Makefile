@@ -20,7 +20,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 # About 45 minutes, on an otherwise idle machine. `make bench BENCH=replay` runs one.
-BENCH ?= live replay week bridge pages web survival release
+BENCH ?= live replay log_shapes week bridge pages web survival release
 bench: $(READY) servers
 	@set -e; for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 

@@ -27,7 +27,7 @@ def cpu_s(work: Callable[[], object]) -> float:
     return time.process_time() - began_s
 
 
-def measure(site_path: Path, log: Path) -> dict[str, float]:
+def measure(site_path: Path, log: Path, count: int = PAIRS) -> dict[str, float]:
     def bare() -> None:
         with log.open(newline="") as file:
             for _ in csv.reader(file, delimiter=";" if "german" in log.name else ","):
@@ -38,7 +38,7 @@ def measure(site_path: Path, log: Path) -> dict[str, float]:
 
     site = load_site(site_path)
     # In turn, as a shared machine's speed drifts within seconds.
-    pairs = [(cpu_s(own), cpu_s(bare)) for _ in range(PAIRS)]
+    pairs = [(cpu_s(own), cpu_s(bare)) for _ in range(count)]
     return {
         "replay_s": median(own_s for own_s, _ in pairs),
         "ratio": median(own_s / bare_s for own_s, bare_s in pairs),
@@ -90,10 +90,17 @@ def site_with_detail(folder: Path) -> Path:
 
 
 def measure_apart(
-    site: Path, log: Path, python: Sequence[str] = (sys.executable,)
+    site: Path, log: Path, python: Sequence[str] = (sys.executable,), pairs: int = PAIRS
 ) -> dict[str, float]:
     """In a process of its own, so that its peak memory is its own."""
-    command = [*python, "-m", "benchmarks.replay", site, log]
+    command = [
+        *python,
+        "-m",
+        "benchmarks.replay",
+        site,
+        log,
+        *([str(pairs)] if pairs != PAIRS else ()),
+    ]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
@@ -119,7 +126,7 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        print(json.dumps(measure(*map(Path, sys.argv[1:]))))
+        print(json.dumps(measure(Path(sys.argv[1]), Path(sys.argv[2]), *map(int, sys.argv[3:]))))
     else:
         with tempfile.TemporaryDirectory() as name:
             main(Path(name))

@@ -2,15 +2,19 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from rigmon import words
 from rigmon.errors import InputError
 from rigmon.ledger.history_events import overhaul_times_s
 from rigmon.ledger.opening import writing
-from rigmon.ledger.store import LIVE, Span, Store
+from rigmon.ledger.store import LIVE, Span, Store, ledger_path
+from rigmon.ledger.unknown import with_unknowns
 from rigmon.model.changes import Changes, Stored
 from rigmon.model.encoding import Json, LevelWord, Moment, to_json
 from rigmon.model.levels import Level
@@ -18,10 +22,17 @@ from rigmon.model.reports import Report
 from rigmon.model.times import rfc3339
 from rigmon.monitor.alarms.board import AlarmChanged
 from rigmon.monitor.life.coverage import Record
+from rigmon.monitor.lifts.record import LiftEnded
 from rigmon.monitor.site import Monitor
+from rigmon.readings import Block
 from rigmon.site import Site
 from rigmon.site.trimming import without_signals
 from rigmon.sources.logs import Logs
+
+_MAY_BE_ON_CHANGE = (
+    "no row repeats the one before it: if the log is written on change, its long steps are no "
+    "gaps, so set max_gap under [replay] to more than the longest"
+)
 
 
 @dataclass(frozen=True)
@@ -88,34 +99,99 @@ def replay(
 ) -> Replayed:
     """The report of the logs, on top of `history` alone. A save is made whole or not at all."""
     site, notes = without_signals(whole_site, logs.missing)
+    if save_as:
+        _refuse_lost_hours(whole_site, site, notes)
+    with writing(whole_site) if save_as else nullcontext() as store:
+        replayed, _ = _run(site, logs, store, save_as or "", lambda *_: on_progress())
+    return replayed._replace(
+        log=replace(replayed.log, notes=notes + replayed.log.notes, saved=bool(save_as))
+    )
+
+
+def _refuse_lost_hours(whole_site: Site, site: Site, notes: Sequence[str]) -> None:
+    """The ledger would take the period as counted, with no wear in it."""
+    for crane_id, crane in site.cranes.items():
+        for name, hoist in crane.hoists.items():
+            if not hoist.is_timed and whole_site.cranes[crane_id].hoists[name].is_timed:
+                cause = f"nothing was saved, as the log does not tell when {crane_id}.{name} moves:"
+                raise InputError("\n  ".join([cause, *notes]))
+
+
+def replay_as_html(
+    whole_site: Site, logs: Logs, names: str, on_progress: Callable[[], None]
+) -> tuple[Replayed, str]:
+    """With the inspection report. That is made from a ledger, so a temporary one is used."""
+    from rigmon.web.planner import load_plot, pages, spans
+    from rigmon.web.planner.snapshot import Snapshot
+
+    trimmed, notes = without_signals(whole_site, logs.missing)
+    hoists = {(c, n): h for c, crane in trimmed.cranes.items() for n, h in crane.hoists.items()}
+    traces = {key: load_plot.LoadTrace(hoist.rated_load) for key, hoist in hoists.items()}
+
+    def plot(block: Block | None, changes: Changes) -> None:
+        if block:
+            for key, trace in traces.items():
+                trace.add(block.times_s, block.floats(hoists[key].load), logs.max_gap_s)
+        for event in changes.events:
+            if isinstance(lift := event.body, LiftEnded):
+                middle_s = lift.started + lift.duration_s / 2
+                traces[event.crane, event.mechanism or ""].add_lift(middle_s, lift.load_kg)
+        on_progress()
+
+    with TemporaryDirectory() as folder:
+        site = trimmed.model_copy(update={"data_dir": Path(folder)})
+        with Store(ledger_path(site), write=True) as store, store.transaction():
+            replayed, monitor = _run(site, logs, store, names, plot)
+        log = replace(replayed.log, notes=notes + replayed.log.notes)
+        gaps = [f"{log.gaps:,} gap(s), {words.hours(log.gap_h)} in all, are counted as nothing"]
+        shown = load_plot.Replayed(
+            names,
+            log.rows,
+            [
+                (f"{site.cranes[c].name or c}: {n}", e.chart(site.timezone))
+                for (c, n), e in traces.items()
+            ],
+            [*(gaps if log.gaps else ()), *log.notes, *logs.problem_lines()],
+        )
+        now = Snapshot.of(monitor, monitor.now_s)
+        page = pages.report(now, list(site.cranes), spans.WHOLE_LIFE, False, shown)
+    return replayed._replace(log=log), page
+
+
+def _run(
+    site: Site,
+    logs: Logs,
+    store: Store | None,
+    source: str,
+    on_fed: Callable[[Block | None, Changes], None],
+) -> tuple[Replayed, Monitor]:
     monitor: Monitor | None = None
     rises: Counter[tuple[str, str, Level]] = Counter()
-    span = Span(save_as or "", 0.0, 0.0)
-    with writing(whole_site) if save_as else nullcontext() as store:
+    span = Span(source, 0.0, 0.0)
 
-        def keep(changes: Changes) -> None:
-            for event in changes.events:
-                body = event.body
-                if isinstance(body, AlarmChanged) and body.level and body.level != body.previous:
-                    rises[event.crane, body.name, body.level] += 1
-            if store:
-                save(store, site, span, changes)
-
-        for block in logs.blocks():
-            if monitor is None:
-                span = span._replace(first_s=float(block.times_s[0]))
-                monitor = Monitor(site, Stored(), span.first_s, span.first_s)
-                monitor.start()
-            monitor.feed_block(block, logs.max_gap_s)
-            span = span._replace(last_s=monitor.now_s)
-            keep(monitor.take_changes(monitor.now_s))
-            on_progress()
-        if monitor is None:
-            raise InputError("\n  ".join(["the log has no usable row", *logs.problem_lines()]))
-        keep(monitor.close(monitor.now_s, is_final=True))
+    def keep(block: Block | None, changes: Changes) -> None:
+        for event in changes.events:
+            body = event.body
+            if isinstance(body, AlarmChanged) and body.level and body.level != body.previous:
+                rises[event.crane, body.name, body.level] += 1
         if store:
-            for crane_id in site.cranes:
-                store.cover(crane_id, span)
+            save(store, site, span, changes)
+        on_fed(block, changes)
+
+    for block in logs.blocks():
+        if monitor is None:
+            span = span._replace(first_s=float(block.times_s[0]))
+            monitor = Monitor(site, Stored(), span.first_s, span.first_s)
+            monitor.start()
+        monitor.feed_block(block, logs.max_gap_s)
+        span = span._replace(last_s=monitor.now_s)
+        keep(block, monitor.take_changes(monitor.now_s))
+    if monitor is None:
+        raise InputError("\n  ".join(["the log has no usable row", *logs.problem_lines()]))
+    keep(None, monitor.close(monitor.now_s, is_final=True))
+    if store:
+        for crane_id in site.cranes:
+            store.cover(crane_id, span)
     summary = LogSummary(
         first=span.first_s,
         last=span.last_s,
@@ -123,8 +199,8 @@ def replay(
         gaps=monitor.gaps,
         gap_h=monitor.gap_s / 3600,
         problems=logs.problems_json(),
-        notes=notes,
+        notes=[_MAY_BE_ON_CHANGE] if monitor.gaps and logs.may_be_on_change else [],
         alarms=[AlarmCount(*key, times) for key, times in rises.items()],
-        saved=bool(save_as),
+        saved=False,
     )
-    return Replayed(monitor.report(monitor.now_s), summary)
+    return Replayed(with_unknowns(site, monitor.report(monitor.now_s)), summary), monitor

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import io
 import os
 import sys
 import traceback
@@ -87,7 +88,15 @@ def _end(code: int, words: str = "") -> NoReturn:
     sys.exit(code)
 
 
+def _never_fail_to_encode() -> None:
+    """A terminal or a file may lack a character that a name or a unit has."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
+    _never_fail_to_encode()
     try:
         _run()
     except InputError as error:

@@ -4,6 +4,23 @@ from typing import Annotated
 
 import typer
 
+from rigmon.errors import InputError
+
+
+def _draft(path: Path, log_paths: list[Path]) -> None:
+    from rigmon.commissioning.from_log import draft
+    from rigmon.commissioning.starter import write_new
+
+    text, notes, refusal = draft(path, log_paths)
+    write_new(path, text)
+    for note in notes:
+        print(f"Note: {note}")
+    if refusal:
+        print(f"One thing must be set before it can be replayed. {refusal}")
+    names = shlex.join(map(str, (path, *log_paths)))
+    print(f"Wrote {path}. Confirm each line marked CHANGE, then run:")
+    print(f"  rigmon replay {names} --html > report.html")
+
 
 def init(
     path: Annotated[Path, typer.Argument(metavar="[SITE]", help="The file to write.")] = Path(
@@ -21,10 +38,19 @@ def init(
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="The indicator's Modbus profile.")
     ] = None,
+    from_log: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Draft it for this log. Repeat it for more files."),
+    ] = None,
 ) -> None:
     """Write a working, commented site file. It never overwrites one."""
     from rigmon.commissioning.starter import site_text, write_new
 
+    if from_log:
+        if plc or indicator or format or profile:
+            raise InputError("--from-log drafts a file with no devices: give it alone")
+        _draft(path, from_log)
+        return
     write_new(path, site_text(path, plc, indicator, format, profile))
     name = shlex.quote(str(path))
     print(f"Wrote {path}. Mend each line marked CHANGE, then run: rigmon probe {name}")

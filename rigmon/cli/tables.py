@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rigmon import words
 from rigmon.cli.console import console, new_table, say
+from rigmon.ledger.unknown import UnknownLife
 from rigmon.model.encoding import field_types
 from rigmon.model.reports import CraneReport, Report, SubjectReport
 from rigmon.model.times import rfc3339
@@ -44,6 +45,8 @@ def _rows(report: SubjectReport, unit: Unit) -> Iterator[tuple[str, str]]:
     """The life, and then every count and load that another rule declares."""
     life = report.figures.find(LifeFigures)
     yield from _life_rows(life) if life else ()
+    if unknown := report.figures.find(UnknownLife):
+        yield from (("Time in motion", words.UNKNOWN), ("Designed", _classes(unknown.design)))
     values = {key: value for each in report.figures for key, value in vars(each).items()}
     for key, hint in figure_types(report.kind).items():
         label = key.replace("_kg", " load").replace("_", " ").capitalize()
@@ -66,7 +69,7 @@ def _print_mechanisms(described: Crane, crane: CraneReport) -> None:
 
 
 def _print_verdict(name: str, report: SubjectReport) -> None:
-    if life := report.figures.find(LifeFigures):
+    if life := report.figures.find(LifeFigures) or report.figures.find(UnknownLife):
         say(f"{name}: {life.verdict}", "bold")
     if fatigue := report.figures.find(FatigueFigures):
         say(f"{name}: {fatigue.verdict}", "bold")

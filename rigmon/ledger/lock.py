@@ -1,43 +1,66 @@
 """One writer to a ledger. The kernel frees the lock when its holder dies, however it dies."""
 
-import fcntl
+import errno
 import os
 import time
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from rigmon.errors import InputError
 
-# `is_held` holds the lock for an instant, and must not turn a starting service away.
-_CLIENT_TIMEOUT_S = 0.5
+# `is_held` holds the lock for an instant. That must not turn a starting service away, or look
+# like a service to another reader.
+_WRITER_WAITS_S, _READER_WAITS_S = 0.5, 0.02
+
+Release = Callable[[], None]
 
 
-def _try_lock(descriptor: int, kind: int) -> bool:
-    try:
-        fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
+def _try_lock(path: Path, flags: int) -> Release | None:
+    import filelock
+
+    with ExitStack() as stack:
+        # Read-only, so that it still works on a disk that has turned read-only.
+        stack.callback(os.close, descriptor := os.open(path, os.O_RDONLY | flags, 0o644))
+        try:
+            is_locked = filelock.lock_descriptor(descriptor, blocking=False)
+        except OSError as error:
+            if error.errno != errno.ENOSYS:
+                raise
+            # The system has no locks, so a file that names its holder stands for one.
+            try:
+                stack.enter_context(filelock.SoftFileLock(f"{path}.holder", 0, thread_local=False))
+            except filelock.Timeout:
+                return None
+            is_locked = True
+        return stack.pop_all().close if is_locked else None
 
 
-def acquire(path: Path) -> int:
-    """Lock the file, and return the descriptor whose closing frees it."""
-    # Read-only, so that it still works on a disk that has turned read-only.
-    descriptor = os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)
-    deadline_s = time.monotonic() + _CLIENT_TIMEOUT_S
-    while not _try_lock(descriptor, fcntl.LOCK_EX):
-        if time.monotonic() > deadline_s:
-            os.close(descriptor)
-            raise InputError(
-                f"{path.parent}: another rigmon is already running on this data (it holds the "
-                f"lock {path.name}): stop it first, or use another data_dir"
-            )
-        time.sleep(0.05)
-    return descriptor
+def _lock_within(path: Path, flags: int, wait_s: float) -> Release | None:
+    deadline_s = time.monotonic() + wait_s
+    while not (release := _try_lock(path, flags)):
+        is_late = time.monotonic() > deadline_s
+        time.sleep(wait_s / 10)
+        if is_late:
+            return _try_lock(path, flags)
+    return release
+
+
+def acquire(path: Path) -> Release:
+    """Lock the file, and return the call that frees it."""
+    if not (release := _lock_within(path, os.O_CREAT, _WRITER_WAITS_S)):
+        raise InputError(
+            f"{path.parent}: another rigmon is already running on this data (it holds the "
+            f"lock {path.name}): stop it first, or use another data_dir"
+        )
+    return release
 
 
 def is_held(path: Path) -> bool:
     try:
-        with path.open("rb") as file:
-            return not _try_lock(file.fileno(), fcntl.LOCK_SH)
+        if path.exists() and (release := _lock_within(path, 0, _READER_WAITS_S)):
+            release()
+            return False
+        return path.exists()
     except OSError:
         return False

@@ -1,6 +1,5 @@
 """Opening a site's ledger from a command, with a clear message for each failure."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -30,7 +29,7 @@ def sole_writer(site: Site) -> Iterator[None]:
     with ExitStack() as stack:
         with with_clear_errors(site.data_dir):
             site.data_dir.mkdir(parents=True, exist_ok=True)
-            stack.callback(os.close, lock.acquire(lock_path(site)))
+            stack.callback(lock.acquire(lock_path(site)))
         yield
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rigmon.ledger import lock
 from rigmon.ledger.opening import reading
 from rigmon.ledger.store import lock_path
+from rigmon.ledger.unknown import with_unknowns
 from rigmon.model.changes import Stored
 from rigmon.model.encoding import Json
 from rigmon.model.reports import Report
@@ -24,7 +25,7 @@ class StoredSite(NamedTuple):
     is_dated: bool  # not if nothing is recorded and nothing runs
 
     def report(self) -> Report:
-        report = self.monitor.report(self.monitor.now_s)
+        report = with_unknowns(self.monitor.site, self.monitor.report(self.monitor.now_s))
         return report if self.is_dated else replace(report, head=replace(report.head, time=None))
 
     def to_json(self) -> Json:

@@ -6,7 +6,6 @@ ledger beside it, which is merged back once there is a sound one again.
 
 import contextlib
 import logging
-import os
 import sqlite3
 from pathlib import Path
 
@@ -53,7 +52,7 @@ class Vault:
         self.damage = ""
         self.stored = Stored()
         self._site = site
-        self._lock: int | None = None
+        self._lock: lock.Release | None = None
         try:
             self._load()
         except FAILURES as error:
@@ -121,5 +120,5 @@ class Vault:
 
     def close(self) -> None:
         if self._lock is not None:
-            os.close(self._lock)
+            self._lock()
             self._lock = None

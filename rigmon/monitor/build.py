@@ -14,6 +14,7 @@ from rigmon.monitor.duty.metered_time import MeteredTime
 from rigmon.monitor.duty.motion import Loading, Motion
 from rigmon.monitor.duty.running_time import RunningTime
 from rigmon.monitor.duty.starts import Starts
+from rigmon.monitor.duty.sums import TimeSums
 from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rule import Value
 from rigmon.monitor.engine.scope import Context, Scope
@@ -166,9 +167,11 @@ def _build_duty(
     if motion:
         running = add(RunningTime(scope, motion, loading, meter))
         time, mismatch = running.account, running.mismatch
-    else:
-        assert meter
+    elif meter:
         time, mismatch = add(MeteredTime(scope, meter, loading, hanging)).account, None
+    else:
+        # A log with only a load. Its time stays empty, and reports show it as unknown.
+        time, mismatch = scope.account(TimeSums), None
     channels = [each.channel for each in (motion, meter) if each]
     coverage = add(Coverage(scope, channels, own_load, (meter.outage, time) if meter else None))
     life = add(MechanismLife(scope, time, coverage, add(RatingRecord(scope, rating, time))))

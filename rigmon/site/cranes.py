@@ -1,15 +1,16 @@
 """`[cranes]`: each crane's hoists and travels."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rigmon.site.mechanisms.duty import Design, History
 from rigmon.site.mechanisms.parts import HoistParts, TravelParts
 from rigmon.site.mechanisms.tuning import AlarmTuning, LiftTuning
 from rigmon.site.parsing import quantities as q
 from rigmon.site.parsing.fields import (
+    Context,
     Date,
     Duration,
     Id,
@@ -32,10 +33,23 @@ class Mechanism(Section):
 
     was: Id | None = None
     design: Annotated[Design, Field(examples=['{ group = "M5" }'])]
-    running: Annotated[str, signal_of(None)] | None = None
+    running: Annotated[str, signal_of(None, q.DURATION)] | None = None
     hour_meter: Annotated[str, signal_of(q.DURATION)] | None = None
     history: list[History] = []
     alarms: AlarmTuning | None = None
+
+    @field_validator("running")
+    @classmethod
+    def _is_a_switch(cls, name: str, info: ValidationInfo) -> str:
+        """In a log of one row for each lift, it is that lift's time in motion."""
+        if isinstance(info.context, Context) and info.context.signal_kinds.get(name):
+            replay = info.context.document.get("replay")
+            if not isinstance(replay, dict) or str(replay.get("rows")).lower() != "lifts":
+                raise ValueError(
+                    f"needs on or off, but the signal {name!r} is a duration: name another "
+                    'signal, or set rows = "lifts" under [replay] if each row is one lift'
+                )
+        return name
 
     @property
     def signals(self) -> list[str]:
@@ -47,6 +61,11 @@ class Mechanism(Section):
     def has_motion_signal(self) -> bool:
         """It has more than an hour meter to tell when it moves."""
         return bool(self.running)
+
+    @property
+    def is_timed(self) -> bool:
+        """Something tells its time in motion."""
+        return self.has_motion_signal or bool(self.hour_meter)
 
 
 class Hoist(Mechanism, HoistParts):
@@ -61,11 +80,16 @@ class Hoist(Mechanism, HoistParts):
         """Pmax."""
         return self.rated_load + self.dead_load
 
-    @classmethod
-    def key_mistakes(cls, table: Mapping[str, Any]) -> Iterator[Mistake]:
-        yield from super().key_mistakes(table)
-        if "running" not in table and "hour_meter" not in table:
-            yield "", "cannot tell when it moves: add running, hour_meter or both"
+    @model_validator(mode="after")
+    def _tells_motion(self, info: ValidationInfo) -> Self:
+        """Only a log may give the load alone. A live hoist would wear with nothing counted."""
+        signals = entries(info.context.document, "signals") if info.context else {}
+        cells = signals.get(self.load, {}).get("sum")
+        names = [self.load, *map(str, cells if isinstance(cells, list) else ())]
+        is_live = any("device" in signals.get(n, {}) for n in names)
+        if is_live and not self.is_timed:
+            raise ValueError("cannot tell when it moves: add running, hour_meter or both")
+        return self
 
 
 class Travel(Mechanism, TravelParts):

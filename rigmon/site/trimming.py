@@ -24,7 +24,7 @@ def _trim_crane(crane: Crane, missing: Mapping[str, str]) -> Crane:
     for name, whole in crane.mechanisms.items():
         rest = _unwired(whole, missing)
         has_load = rest.load if isinstance(rest, Hoist) else set(rest.hoists) <= kept.keys()
-        if has_load and (rest.has_motion_signal or rest.hour_meter):
+        if has_load and (rest.is_timed or isinstance(rest, Hoist)):
             kept[name] = rest
     gone = crane.mechanisms.keys() - kept.keys()
     details = {

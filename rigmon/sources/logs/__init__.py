@@ -1,20 +1,23 @@
-"""Log files to readings, streamed."""
+"""Log files to readings, streamed.
 
-import itertools
+Every log goes the same way: container, table, shape, series, and the merge by time.
+"""
+
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from rigmon.errors import InputError
-from rigmon.readings import Block, Floats, Unknown, Values, as_values
+from rigmon.readings import Block
 from rigmon.site import Site
-from rigmon.sources.logs.logfile import LogFile
-from rigmon.sources.pulses import PulseSpeed
-
-_NO_SPEED = Unknown("one count alone shows no speed")
-_NO_COLUMN = Unknown("this log has no column for it")
+from rigmon.sources.derived import Derived, derivations
+from rigmon.sources.logs import derive, expand
+from rigmon.sources.logs.containers import NotATableError, sources_in
+from rigmon.sources.logs.logfile import LogFile, errors_with_name
+from rigmon.sources.logs.merge import Part, merged, tracks_of
+from rigmon.sources.logs.spool import Spool
 
 
 def _date_order(files: Sequence[LogFile]) -> str | None:
@@ -23,7 +26,7 @@ def _date_order(files: Sequence[LogFile]) -> str | None:
         order, date = file.order_shown()
         if order:
             return order
-        ambiguous = ambiguous or (date and f"{file.path}: the date {date!r}")
+        ambiguous = ambiguous or (date and f"{file.source.name}: the date {date!r}")
     if ambiguous:
         raise InputError(
             f"{ambiguous} can be read in more than one order, and no other date tells: "
@@ -36,55 +39,99 @@ class Logs:
     """Reads several log files as one record in time order. They may be given in any order."""
 
     def __init__(self, site: Site, paths: Sequence[Path]) -> None:
-        self._files = files = [LogFile(site, path) for path in paths]
-        self.signals = [
-            name for name in site.used_signals if any(name not in f.missing for f in files)
-        ]
-        self.missing = {
-            name: message for name, message in files[0].missing.items() if name not in self.signals
-        }
-        self._site = site
+        self._site, self._spool = site, Spool()
+        self._skipped: list[str] = []
+        self._files = files = [file for path in paths for file in self._open(path)]
         order = site.replay.date_order or _date_order(files)
         for file in files:
             file.survey(order)
-        files.sort(key=lambda file: file.first_s)
-        self._stated_gap_s = site.replay.max_gap
-        self.max_gap_s = math.inf  # of the file that the latest block came from
-        self.total_bytes = sum(file.size for file in files)
-        self.read_bytes = self.rows = 0
+        self._series = [each for file in files for each in file.series]
+        self._tracks = tracks_of(self._series)
+        found = {name for file in files for name in file.signals}
+        for name in site.with_cells(site.used_signals):
+            if (inputs := site.signals[name].inputs) and found >= set(inputs):
+                found.add(name)
+        self.signals = [name for name in site.used_signals if name in found]
+        self.missing = {n: self._why_missing(n, found) for n in site.used_signals if n not in found}
+        self._lifts = expand.LiftRows(site, self.signals) if site.replay.rows == "lifts" else None
+        self.max_gap_s = math.inf  # of the latest block
+        self.total_bytes = sum(file.source.size for file in files)
+        self.rows = 0
+
+    def _open(self, path: Path) -> list[LogFile]:
+        with errors_with_name(path):
+            sources = sources_in(path)
+        files, refusals = [], []
+        for source in sources:
+            try:
+                files.append(LogFile(self._site, source, self._spool))
+            except NotATableError as error:
+                refusals.append(error)
+        if not files:
+            raise refusals[0]
+        # A zip may hold other files beside its logs.
+        self._skipped += [f"left out: {each}" for each in refusals]
+        return files
+
+    def _why_missing(self, name: str, found: set[str]) -> str:
+        messages = [file.missing[name] for file in self._files if name in file.missing]
+        message = min(messages, key=lambda each: "does not fit" in each, default="it has no row")
+        if absent := [each for each in self._site.signals[name].inputs if each not in found]:
+            message += f"; nor can it be worked out, as {self._why_missing(absent[0], found)}"
+        return message
+
+    @property
+    def read_bytes(self) -> int:
+        return sum(file.table.read_bytes for file in self._files)
+
+    def _derive(
+        self, parts: Iterator[Part], signals: Iterable[str], steps: list[Derived]
+    ) -> tuple[Iterator[Part], list[str]]:
+        """Run those of the steps that have their inputs here, and take them off the list."""
+        present = dict.fromkeys(signals)
+        for step in list(steps):
+            if present.keys() >= set(step.inputs):
+                parts = derive.with_derived(self._site, parts, step)
+                present[step.name] = None
+                steps.remove(step)
+        return parts, list(present)
+
+    def _parts(self) -> Iterator[Part]:
+        site, steps = self._site, derivations(self._site, self._site.used_signals)
+        # Before the merge where that is possible, as a held position would show no speed.
+        tracks = [self._derive(derive.with_speeds(site, e), e.signals, steps) for e in self._tracks]
+        if not tracks[1:]:
+            return tracks[0][0] if tracks else iter(())
+        parts = merged(tracks, min(each.pace.spacing_s for each in self._series))
+        return self._derive(parts, (name for _, names in tracks for name in names), steps)[0]
+
+    def _counted(self, parts: Iterable[Part]) -> Iterator[Part]:
+        for part in parts:
+            self.rows += len(part.times_s)
+            yield part
 
     def blocks(self) -> Iterator[Block]:
-        last_s, done_bytes = -math.inf, 0
-        counters: dict[str, PulseSpeed] = {}
-        for file in self._files:
-            self.max_gap_s = self._stated_gap_s or max(5 * file.spacing_s, 2.0)
-            for _, times_s, values in file.rows(last_s):
-                columns = dict(zip(file.columns, values, strict=True))
-                for each in file.sums:
-                    columns[each.name] = each.column(times_s, columns)
-                for name in (name for name, each in file.columns.items() if each.counts_pulses):
-                    counter = counters.setdefault(name, PulseSpeed(name, self._site.signals[name]))
-                    columns[name] = self._speeds(counter, times_s, columns[name])
-                for name in file.missing.keys() - self.missing:
-                    columns[name] = as_values([_NO_COLUMN]).repeat(len(times_s))
-                last_s = float(times_s[-1])
-                self.rows += len(times_s)
-                self.read_bytes = done_bytes + file.table.read_bytes
-                yield Block(times_s, columns)
-            done_bytes += file.size
+        parts = self._counted(self._parts())
+        if self._lifts:
+            parts = map(self._lifts.expand, parts)
+        elif self._series and all(each.pace.is_on_change for each in self._series):
+            parts = expand.with_holds(self._site, parts)
+        for times_s, columns, self.max_gap_s in parts:
+            yield Block(times_s, columns)
 
-    def _speeds(self, counter: PulseSpeed, times_s: Floats, counts: Values) -> Values:
-        rows = zip(times_s.tolist(), counts.tolist(), strict=True)
-        speeds = [counter.take(time_s, count, self.max_gap_s) for time_s, count in rows]
-        # The first count gives no speed, so its row takes the speed found at the next row.
-        pairs = itertools.pairwise([*speeds, None])
-        found = (after if own is None else own for own, after in pairs)
-        return as_values([_NO_SPEED if each is None else each for each in found])
+    @property
+    def may_be_on_change(self) -> bool:
+        """Its rows never repeat, but nothing else shows that a long step is no gap."""
+        is_stated = self._site.replay.max_gap
+        paces = (each.pace for each in self._series)
+        return not is_stated and any(each.never_repeats and not each.is_on_change for each in paces)
 
     def problem_lines(self) -> list[str]:
-        lines = []
+        lines = list(self._skipped)
         for file in self._files:
-            lines += [message for name, message in file.missing.items() if name in self.signals]
+            if not file.signals or not self._tracks[1:]:
+                held = {name for each in self._tracks for name in each.signals}
+                lines += [words for name, words in file.missing.items() if name in held]
             lines += [*file.notes, *map(str, file.problems.by_cause.values())]
         return lines
 

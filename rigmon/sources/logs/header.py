@@ -5,11 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from rigmon.site.parsing.quantities import Unit, parse_unit
+from rigmon.errors import InputError
+from rigmon.site.parsing.quantities import DURATION, LENGTH, LOAD, Unit, parse_unit
 
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.DOTALL)
 _LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_,/]+in)?[\s_,/]+([^\s_,]+)", re.DOTALL)
 _LONGEST_NAME = 250
+SECONDS, METRES = Unit("s", DURATION, 1.0), Unit("m", LENGTH, 1.0)
+_SPELLINGS = {
+    **dict.fromkeys(("to", "to.", "tonnen", "metric ton", "metric tons", "т", "吨"), "t"),
+    **dict.fromkeys(("кг", "kilo", "kilos", "kilogramm"), "kg"),
+    **dict.fromkeys(("sek", "secs", "sek."), "s"),
+}
 # The heading of a recording's empty last column. It shows that the values are already scaled.
 RECORDED = "recorded by rigmon"
 
@@ -25,12 +32,25 @@ def without_brackets(heading: str) -> str:
     return found[1] if found else heading
 
 
+@lru_cache(maxsize=1024)
 def unit_in(text: str, like: Unit | None) -> Unit | None:
     """The unit that the text names, if it measures the same as `like`."""
+    symbol = re.sub(r"^in\s+", "", text.strip(" ()[]"))
     try:
-        return parse_unit(text.strip(" ()[]"), like.kind) if like else None
+        unit = parse_unit(_SPELLINGS.get(symbol.lower(), symbol), like.kind) if like else None
     except ValueError:
         return None
+    # No crane weighs in milligrams, so the text means something else.
+    return None if unit and unit.kind is LOAD and not 1e-3 <= unit.factor <= 1e6 else unit
+
+
+def place_of(column: str | int, header: Sequence[str], key: str) -> int:
+    """The column that a key under [replay] names."""
+    if isinstance(column, int) and column <= len(header):
+        return column - 1
+    if isinstance(column, str) and (places := places_of(column, None, header)):
+        return places[0][0]
+    raise InputError(f"has no column {column!r}: check {key} under [replay]")
 
 
 def places_of(name: str, unit: Unit | None, header: Sequence[str]) -> list[tuple[int, str]]:

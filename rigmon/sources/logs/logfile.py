@@ -1,257 +1,233 @@
-"""One log: where its columns are, and its rows as numbers."""
+"""One log: from its table, through its shape, to its series."""
 
-import itertools
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from statistics import median
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from rigmon.errors import InputError
-from rigmon.readings import OVER_RANGE, Values, as_values
 from rigmon.site import Site
-from rigmon.site.parsing.quantities import Unit
-from rigmon.site.parsing.section import nearest
-from rigmon.sources.derived.combined import Sum
-from rigmon.sources.logs import sequence
-from rigmon.sources.logs.header import RECORDED, places_of, unit_in
-from rigmon.sources.logs.numbers import Numbers, decimal_mark
-from rigmon.sources.logs.problems import Problems
+from rigmon.sources.logs import shapes
+from rigmon.sources.logs.clocks import Clocks
+from rigmon.sources.logs.columns import Column
+from rigmon.sources.logs.containers import open_table
+from rigmon.sources.logs.header import RECORDED
+from rigmon.sources.logs.layout import Layout
+from rigmon.sources.logs.owners import owner_places
+from rigmon.sources.logs.pace import INSTANT_S, is_uneven
+from rigmon.sources.logs.problems import Problems, SettingNeededError
+from rigmon.sources.logs.reader import Columns, Reader
 from rigmon.sources.logs.sequence import Rows
-from rigmon.sources.logs.spans import distinct
-from rigmon.sources.logs.table import MAX_FILE_BYTES, Batch, Table, backwards
-from rigmon.sources.logs.text import TextTable
-from rigmon.sources.logs.times import Times, find_time, joined, order_shown
-from rigmon.sources.scaling import Convert, from_raw, is_linear, sentinels
+from rigmon.sources.logs.series import Series
+from rigmon.sources.logs.spans import is_filled
+from rigmon.sources.logs.spool import Spool, Spooled
+from rigmon.sources.logs.table import Batch, Source
+from rigmon.sources.logs.units import symbols_in
+from rigmon.sources.logs.wanted import Wanted
 
-_SAMPLE_ROWS = 30
+_FEWEST_ROWS = 6
 
 
-class Column(NamedTuple):
-    """Base value = cell · factor + shift, or `convert(cell)` if the raw value needs checks."""
-
-    place: int
-    unit: Unit | None
-    factor: float
-    shift: float
-    convert: Convert | None = None
-    counts_pulses: bool = False
-
-    def in_base_units(self, values: list[float]) -> list[float]:
-        factor, shift, convert = self.factor, self.shift, self.convert
-        # `each == each` is false for NaN, and is faster than math.isnan in these hot loops.
-        if convert:
-            return [convert(each) if each == each else each for each in values]
-        if factor != 1 or shift:
-            return [each * factor + shift if each == each else each for each in values]
-        return values
+@contextmanager
+def errors_with_name(name: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{name}: {error}",)
+        raise
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
 
 
 class LogFile:
-    """One log file: finds its columns, and reads its rows as times and values in base units."""
+    """It finds its shape when it is made, and its series in `survey`, once dates can be read."""
 
-    def __init__(self, site: Site, path: Path) -> None:
-        self._site, self.path = site, path
-        self.problems = Problems(str(path))
-        self.columns: dict[str, Column] = {}
-        self.sums: list[Sum] = []
-        self.missing: dict[str, str] = {}
-        self._time_places: list[int] = []
-        self._is_reversed, self._tick_s = False, 0.0
-        wanted = site.with_cells(site.used_signals)
-        self._headings = {name: str(site.signals[name].column or name) for name in wanted}
-        with self._errors_with_path():
-            self.table = self._open()
-            self._find_columns()
+    def __init__(self, site: Site, source: Source, spool: Spool) -> None:
+        self._site, self.source, self._spool = site, source, spool
+        self.problems = Problems(source.name)
+        self.series: list[Series] = []
+        self._notes: dict[str, None] = {}
+        self._wanted = Wanted(site, source)
+        self.missing = self._wanted.missing
+        self._named: list[str] = []
+        with errors_with_name(source.name):
+            self.table = open_table(source, self._wanted.score)
+            self._layout = Layout(source, self.table, site.replay.where)
+            self._readers = self._find_readers()
 
-    @contextmanager
-    def _errors_with_path(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be read: {error.strerror or error}") from None
-
-    def _open(self) -> Table:
-        self.size = self.path.stat().st_size
-        if not self.path.is_file():
-            raise InputError("is not a file: name the logs themselves, as in logs/*.csv")
-        if self.size > MAX_FILE_BYTES:
-            raise InputError(f"is larger than {MAX_FILE_BYTES >> 30} GiB: split it")
-        with self.path.open("rb") as file:
-            magic = file.read(4)
-        if magic == b"\xd0\xcf\x11\xe0":
-            raise InputError("is an xls workbook, or has a password: save it as xlsx or CSV")
-        if magic == b"PK\x03\x04":
-            from rigmon.sources.logs.workbook import WorkbookTable
-
-            return WorkbookTable(self.path, self._score)
-        return TextTable(self.path, self._score)
-
-    def _score(self, row: Sequence[str]) -> int:
-        # A sample of the names is enough to recognise the header, and keeps a large site quick.
-        names = itertools.islice(self._headings.items(), 0, None, len(self._headings) // 50 + 1)
-        return sum(
-            bool(places_of(heading, self._site.signals[name].own_unit, row))
-            for name, heading in (names if row[1:] else ())
-        )
-
-    def _find_columns(self) -> None:
-        header = self.table.header
-        batches = self.table.batches((), unread := Problems(""))
-        first = next((batch for batch in batches if batch.lines), None) if header else None
-        sample = [cells[:_SAMPLE_ROWS] for cells in first.cells] if first else []
-        top = [cells[0] for cells in sample]
-        has_units = top and not any(re.search(r"(?<![^\W\d])\d", cell) for cell in top)
-        self._units_line = first.lines[0] if first and has_units else 0
-        for name in self._headings:
-            self._find_column(name, top if has_units else [""] * len(header))
-        self._resolve_sums()
-        if self.columns and not first and unread.by_cause:
-            raise InputError(f"has no usable row{next(iter(unread.by_cause.values()))}")
-        if self.columns and first:
-            taken = {column.place for column in self.columns.values()}
-            self._time_places = find_time(header, sample, taken, self._site.replay.time_column)
-
-    def _resolve_sums(self) -> None:
-        """A sum is read from a column of its own if there is one, and otherwise from its cells."""
-        used = self._site.used_signals
-        for name in (name for name in used if name in self.missing):
-            cells = self._site.signals[name].sum
-            if absent := [cell for cell in cells if cell in self.missing]:
-                self.missing[name] += f"; nor can it be summed, as {self.missing[absent[0]]}"
-            elif cells:
-                self.sums.append(Sum(name, self._site))
-                del self.missing[name]
-        needed = {*used, *(cell for each in self.sums for cell in each.inputs)}
-        self.columns = {name: each for name, each in self.columns.items() if name in needed}
-        self.missing = {name: message for name, message in self.missing.items() if name in needed}
-
-    def _find_column(self, name: str, units: Sequence[str]) -> None:
-        signal, heading, header = self._site.signals[name], self._headings[name], self.table.header
-        unit = signal.own_unit
-        is_raw = signal.column is not None
-        # A recording holds the signal under its own name, already scaled.
-        is_live = signal.device or signal.sum
-        is_renamed = is_raw and is_live and not places_of(heading, unit, header)
-        if RECORDED in header or (is_renamed and places_of(name, unit, header)):
-            heading, is_raw = name, False
-        if not (places := places_of(heading, unit, header)):
-            hint = nearest(heading, [each.strip()[:60] for each in header[:50] if each.strip()])
-            self.missing[name] = f"{self.path} has no column {heading!r}: {hint}"
-            return
-        if places[1:]:
-            raise InputError(
-                f"columns {places[0][0] + 1} and {places[1][0] + 1} both fit signals.{name}: "
-                "give the whole heading as its column, or rename one of them"
-            )
-        place, symbol = places[0]
-        is_in_unit = not is_raw or (signal.scale == 1 and not signal.points and not signal.pulses)
-        written = unit_in(symbol or units[place], unit)
-        if unit and written and is_in_unit and not math.isclose(written.factor, unit.factor):
-            if is_raw:
-                raise InputError(
-                    f"the column {header[place]!r} is in {written.symbol}, but signals.{name} has "
-                    f'unit = "{unit.symbol}": correct the one that is wrong'
-                )
-            unit = written
-        elif re.fullmatch(r"tons?", (symbol or units[place]).lower()) and not is_raw:
-            raise InputError(
-                f"the column {header[place]!r} is in tons, which is ambiguous: "
-                "write t, short_ton or long_ton in its heading"
-            )
-        if not is_raw:
-            factor, shift = (unit.factor, unit.shift) if unit else (1.0, 0.0)
-            self.columns[name] = Column(place, unit, factor, shift)
-            return
-        if written and signal.pulses:
-            raise InputError(
-                f"the column {header[place]!r} is in {written.symbol}, but signals.{name} counts "
-                "pulses: name the counter's column, or remove pulses"
-            )
-        convert = from_raw(name, signal) if not is_linear(signal) or sentinels(signal) else None
-        self.columns[name] = Column(place, unit, *signal.line, convert, bool(signal.pulses))
-
-    def _batches(self, problems: Problems) -> Iterator[Batch]:
-        """The time's cells, then each signal's."""
-        places = [*self._time_places, *(column.place for column in self.columns.values())]
-        for lines, cells in self.table.batches(places, problems) if self._time_places else ():
-            if lines and lines[0] == self._units_line:
-                lines, cells = lines[1:], [each[1:] for each in cells]
-            if self._time_places[1:]:
-                cells[:2] = [joined(*cells[:2])]
-            if lines:
-                yield Batch(lines, cells)
-
-    def order_shown(self) -> tuple[str | None, str]:
-        with self._errors_with_path():
-            return order_shown(cell for b in self._batches(Problems("")) for cell in b.cells[0])
-
-    def survey(self, order: str | None) -> None:
-        """Find the first time, the direction and the usual spacing, from the first rows."""
-        self._order, unread = order, Problems("")
-        with self._errors_with_path():
-            first = next(self._batches(unread), Batch([], [[]]))
-            read = Times(self._site.timezone, order).read
-            all_s = read(first.lines, first.cells[0], unread).tolist()
-            times_s = [time_s for time_s in all_s if not math.isnan(time_s)]
-        steps = [b - a for a, b in itertools.pairwise(times_s)]
-        self._is_reversed = sum(step < 0 for step in steps) > sum(step > 0 for step in steps)
-        self.first_s = median(times_s[:3]) if times_s else math.inf
-        self.spacing_s = median([abs(step) for step in steps if step] or [0.0])
-        repeats = [
-            at for at, pair in enumerate(itertools.pairwise(first.cells[0])) if len({*pair}) < 2
-        ]
-        differ = (cells[at] != cells[at + 1] for cells in first.cells[1:] for at in repeats)
-        if 3 * len(repeats) > len(steps) and any(differ):
-            if not 0 < self.spacing_s <= 1:
-                raise InputError(
-                    f"{self.path}: many rows share the time {first.cells[0][repeats[0]]!r}, so how "
-                    "long each lasted is lost: export the log again with seconds in its times"
-                )
-            self._tick_s = self.spacing_s
+    @property
+    def signals(self) -> set[str]:
+        """A file with no rows still has the signals that its header names."""
+        return {*self._named, *(name for each in self.series for name in each.signals)}
 
     @property
     def notes(self) -> list[str]:
-        shared = f"{self.path}: rows that share a time were spaced evenly over {self._tick_s:g} s"
-        return [shared] if self._tick_s else []
+        notes = [*self._notes]
+        for tick_s in {each.pace.tick_s for each in self.series if each.pace.spacing_s}:
+            if tick_s > INSTANT_S:
+                notes.append(f"rows that share a time were spaced evenly over {tick_s:g} s")
+        held = [each for each in self.series if each.pace.is_on_change and not each.has_stated_gap]
+        if names := ", ".join(name for each in held for name in each.signals):
+            notes.append(
+                f"{names}: written on change, so a value holds however long the step is. "
+                "Set max_gap under [replay] to limit that"
+            )
+        return [f"{self.source.name}: {each}" for each in notes if each]
 
-    def rows(self, after_s: float) -> Iterator[Rows]:
-        with self._errors_with_path():
-            batches = self._numbers(Times(self._site.timezone, self._order, after_s))
-            batches = sequence.spread(batches, self._tick_s) if self._tick_s else batches
-            yield from sequence.rising(batches, after_s, self.problems)
+    def _note(self, words: str) -> None:
+        self._notes[words] = None
 
-    def _search_for_mark(self) -> str | None:
-        marks = (decimal_mark(batch.cells[1:]) for batch in self._batches(Problems("")))
-        return next(filter(None, marks), None)
+    def _find_readers(self) -> list[Reader]:
+        layout, settings, wanted = self._layout, self._site.replay, self._wanted
+        is_stated = settings.tag_column or settings.value_column
+        found = wanted.in_header(layout.header)
+        if not layout.sample:
+            if found:
+                layout.require_rows()
+            self._note("no row fits where under [replay]" if layout.where else "")
+            self._named = [each.name for each, _ in wanted.columns(layout, found, {})]
+            return []
+        clocks = Clocks(layout, settings, self._site.timezone)
+        named = shapes.named_tag_columns(layout)
+        places = list(dict.fromkeys(place for place, *_ in found.values()))
+        has_tags = not found or (is_stated and not wanted.score(layout.header))
+        if has_tags and RECORDED not in layout.header:
+            tagged = shapes.tag_columns(layout, settings, clocks, lambda t: bool(wanted.of_tag(t)))
+            return [self._tag_reader(shapes.by_tags(layout, clocks, tagged))] if tagged else []
+        if named and named.value in places and len(tags := set(layout.sample[named.tag])) > 1:
+            raise InputError(
+                f"has a row for each tag and time, so {layout.title(named.value)} mixes its tags: "
+                f'give each signal its tag, as in column = "{min(tags)[:60]}"'
+            )
+        self._named = list(found)
+        readers = []
+        for shape in shapes.by_columns(layout, settings, clocks, places) if places else ():
+            own = {name: each for name, each in found.items() if each[0] in shape.values}
+            columns = wanted.columns(layout, own, dict(shape.units))
+            wanted.refuse_false_motion(layout, columns)
+            owners = owner_places(layout, {*places, *shape.clock.places}, has_tags=False)
+            owners += [named.tag] if named and named.value in places else []
+            readers.append(Reader(layout, settings, shape, owners, partial(_same, columns)))
+        self._note("each signal is read with its own time column" if readers[1:] else "")
+        return readers
 
-    def _numbers(self, times: Times) -> Iterator[Rows]:
-        numbers = Numbers(
-            self._site.replay.decimal, self.table.usual_decimal, self._search_for_mark
+    def _tag_reader(self, shape: shapes.Shape) -> Reader:
+        layout, (value,) = self._layout, shape.values
+        assert shape.tag is not None
+        words = f"it has a row for each tag and time: tags in {layout.title(shape.tag)}"
+        words += f", values in {layout.title(value)}"
+        self._note(
+            words + "".join(f", quality in {layout.title(e)}" for e in shape.quality.values())
         )
-        batches = self._batches(self.problems)
-        for lines, cells in backwards(batches) if self._is_reversed else batches:
-            named = zip(self.columns, cells[1:], strict=True)
-            columns = [self._values(numbers, name, lines, texts) for name, texts in named]
-            times_s = times.read(lines, cells[0], self.problems)
-            numbered = np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
-            yield sequence.timed(Rows(np.asarray(numbered), times_s, columns))
+        taken = {value, shape.tag, *shape.clock.places, *shape.quality.values()}
+        units = [*symbols_in(layout.header[value]), *layout.units_of(value)]
 
-    def _values(
-        self, numbers: Numbers, name: str, lines: Sequence[int], cells: Sequence[str]
-    ) -> Values:
-        column, is_switch = self.columns[name], self._site.signals[name].kind is None
-        texts, places = distinct(cells)
-        values = numbers.read(column.unit, is_switch, texts, lambda text: lines[cells.index(text)])
-        if math.isnan(sum(values)):
-            for line, at in zip(lines, places.tolist(), strict=True):
-                if math.isnan(values[at]) and values[at] is not OVER_RANGE:
-                    what = "is not a number" if (text := texts[at].strip()) else "is empty"
-                    self.problems.add(line, f"where {name} {what}, so it is unknown", text)
-        return as_values(column.in_base_units(values))[places]
+        def columns_of(tag: str, unit: str) -> Columns:
+            return self._wanted.tag_columns(tag, value, [unit.strip(), *units])
+
+        owners = owner_places(layout, taken, has_tags=True)
+        return Reader(layout, self._site.replay, shape, owners, columns_of)
+
+    def order_shown(self) -> tuple[str | None, str]:
+        with errors_with_name(self.source.name):
+            return self._readers[0].order_shown() if self._readers else (None, "")
+
+    def survey(self, order: str | None) -> None:
+        with errors_with_name(self.source.name):
+            for reader in self._readers:
+                reader.order = order
+                if first := next(reader.batches(Problems("")), None):
+                    self._survey(reader, first)
+
+    def _survey(self, reader: Reader, first: Batch) -> None:
+        self._note(reader.shape.clock.note)
+        reader.find_direction(first)
+        if reader.shape.tag is None:
+            reader.skips_empty_cells = self._has_columns_written_apart(reader, first)
+        if reader.shape.tag is not None or reader.skips_empty_cells:
+            self._sort_into_series(reader)
+        else:
+            for _, rows in reader.rows(iter([first]), -math.inf, Problems("")):
+                own = [column for column, _ in reader.columns[""]]
+                may_wrap = not len(rows.lines) or reader.may_have_wrapped(rows.times_s[0])
+                read = partial(self._read, reader, may_wrap)
+                self.series.append(Series(self._site, self.problems, own, rows, read))
+        for columns in reader.columns.values():
+            for column, _ in columns:
+                self._note(column.note)
+
+    def _has_columns_written_apart(self, reader: Reader, first: Batch) -> bool:
+        """Whether an empty cell only means that the row was written for another column."""
+        empty = self._site.replay.empty
+        if empty == "unknown" or RECORDED in self._layout.header or reader.shape.is_ragged:
+            return False
+        columns = [reader.cells(first, place) for place in reader.shape.values]
+        filled = np.array([is_filled(each) for each in columns])
+        if len(first.lines) < _FEWEST_ROWS or filled.all():
+            return False
+        # A sensor that fails leaves one long run of empty cells.
+        turns = np.count_nonzero(np.diff(filled), axis=1)
+        is_sparse = (filled.mean(axis=1) < 0.8) & (turns >= 4)
+        if filled.all(axis=0).mean() <= 0.1 and is_sparse.all():
+            self._note("its columns were written at different times, so empty cells are skipped")
+            return True
+        if not empty and is_sparse.any() and is_uneven(reader.times_of(first)):
+            title = self._layout.title(reader.shape.values[int(is_sparse.argmax())])
+            raise SettingNeededError(
+                'empty = "unchanged"',
+                f"{title} is often empty, and the log seems to be written on change: set "
+                'empty = "unchanged" under [replay] if an empty cell repeats the value before it, '
+                'or empty = "unknown" if it does not',
+            )
+        return False
+
+    def _sort_into_series(self, reader: Reader) -> None:
+        """Read the whole file now, as a tag may first appear at its end."""
+        parts: dict[str, Spooled] = {}
+        for name, rows in reader.read(-math.inf, self.problems):
+            parts.setdefault(name, Spooled(self._spool)).add(rows)
+        if reader.shape.tag is None:
+            columns = {column.name: [(0, column)] for column, _ in reader.columns[""]}
+        else:
+            chosen = self._wanted.choose_tags(list(parts))
+            columns = {
+                tag: [(at, e) for at, (e, _) in enumerate(own) if chosen.get(e.name) == tag]
+                for tag, own in reader.columns.items()
+            }
+        for name, spooled in parts.items():
+            if columns[name] and (first := spooled.first_rows()):
+                self._add_spooled(spooled, first, columns[name])
+
+    def _add_spooled(
+        self, spooled: Spooled, first: Rows, columns: Sequence[tuple[int, Column]]
+    ) -> None:
+        def own(rows: Rows) -> Rows:
+            return rows._replace(columns=[rows.columns[at] for at, _ in columns])
+
+        def read(after_s: float, problems: Problems) -> Iterator[Rows]:
+            return map(own, self._in_order(spooled))
+
+        chosen = [column for _, column in columns]
+        self.series.append(Series(self._site, self.problems, chosen, own(first), read))
+
+    def _in_order(self, spooled: Spooled) -> Iterator[Rows]:
+        if spooled.has_wrapped:
+            self._note("it is a ring buffer that has wrapped, and is read from its oldest row")
+        return iter(spooled)
+
+    def _read(
+        self, reader: Reader, may_have_wrapped: bool, after_s: float, problems: Problems
+    ) -> Iterator[Rows]:
+        with errors_with_name(self.source.name):
+            batches = (rows for _, rows in reader.read(after_s, problems))
+            if may_have_wrapped:
+                spooled = Spooled(self._spool)
+                for rows in batches:
+                    spooled.add(rows)
+            yield from self._in_order(spooled) if may_have_wrapped else batches
+
+
+def _same(columns: Columns, tag: str, unit: str) -> Columns:
+    return columns

@@ -8,13 +8,18 @@ from contextlib import suppress
 
 from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE
-from rigmon.site.parsing.quantities import LOAD, Unit
+from rigmon.site.parsing.quantities import DURATION, KILOGRAMS, LOAD, Unit
+from rigmon.sources.logs.header import unit_in
+from rigmon.sources.logs.stamps import duration_s
 
 OVER_RANGE_CELL = "over range"
 _OVER_RANGE_WORDS = {OVER_RANGE_CELL, "overrange", "overload", "over", "ol"}
-_SWITCH_WORDS = {
+SWITCH_WORDS = {
     **dict.fromkeys(("true", "on", "yes", "t", "y", "wahr", "vrai", "vero", "verdadero"), 1.0),
     **dict.fromkeys(("false", "off", "no", "f", "n", "falsch", "faux", "falso"), 0.0),
+    **dict.fromkeys(("running", "run", "moving", "active", "ein", "an", "ja"), 1.0),
+    **dict.fromkeys(("hoisting", "raising", "lifting", "lowering"), 1.0),
+    **dict.fromkeys(("stopped", "stop", "idle", "inactive", "aus", "nein"), 0.0),
 }
 _NUMBER = {
     mark: re.compile(
@@ -31,7 +36,8 @@ LineOf = Callable[[str], int]
 
 
 def _tidy(cell: str) -> str:
-    return " ".join(cell[:_LONGEST_CELL].replace("−", "-").lower().split()).strip("=\"'")
+    text = " ".join(cell[:_LONGEST_CELL].replace("−", "-").lower().split()).strip("=\"'")
+    return text[0] + text[2:] if text.startswith(("+ ", "- ")) else text
 
 
 def _value(text: str, mark: str) -> float:
@@ -44,6 +50,12 @@ def _value(text: str, mark: str) -> float:
 def _without_unit(text: str) -> tuple[str, str]:
     found = re.fullmatch(r"(.*\d) ?([^\d\s.,]+)", text)
     return (found[1], found[2]) if found else (text, "")
+
+
+def unit_of_cell(cell: str) -> Unit | None:
+    """The unit of load that a cell such as `2.5 t` names."""
+    symbol = _without_unit(_tidy(cell))[1]
+    return unit_in(cell.strip()[-len(symbol) :], KILOGRAMS) if symbol else None
 
 
 def decimal_mark(columns: Iterable[Sequence[str]]) -> str | None:
@@ -100,14 +112,23 @@ class Numbers:
                 pointed = cells if mark == "." else [each.replace(",", ".") for each in cells]
                 if math.isfinite(sum(values := list(map(float, pointed)))):
                     return values
-        return [_read_cell(_tidy(cell), mark, unit, is_switch) for cell in cells]
+        return [_read_cell(cell, mark, unit, is_switch) for cell in cells]
 
 
-def _read_cell(text: str, mark: str, unit: Unit | None, is_switch: bool) -> float:
-    if is_switch and text in _SWITCH_WORDS:
-        return _SWITCH_WORDS[text]
+def _read_cell(cell: str, mark: str, unit: Unit | None, is_switch: bool) -> float:
+    """The value in `unit`. A cell that names another unit is converted."""
+    if is_switch and (word := _tidy(cell)) in SWITCH_WORDS:
+        return SWITCH_WORDS[word]
+    if len(text := _tidy(cell)) >= _LONGEST_CELL:
+        return math.nan
     if unit and unit.kind is LOAD and text in _OVER_RANGE_WORDS:
         return OVER_RANGE
+    if unit and unit.kind is DURATION and (seconds := duration_s(text)) is not None:
+        return unit.from_base(seconds)
     number, symbol = _without_unit(text)
-    fits = not symbol or (unit and symbol == unit.symbol.lower())
-    return _value(number, mark) if fits and len(text) < _LONGEST_CELL else math.nan
+    # The case matters here: Mg is a tonne, and mg is not.
+    written = unit_in(cell.strip(" =\"'")[-len(symbol) :], unit) if symbol else None
+    if unit and written and written.factor != unit.factor:
+        return unit.from_base(written.to_base(_value(number, mark)))
+    fits = not symbol or written or (unit and symbol == unit.symbol.lower())
+    return _value(number, mark) if fits else math.nan

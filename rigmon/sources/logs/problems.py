@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass, field
 
+from rigmon.errors import InputError
+
 _LINES_KEPT = 10
+
+
+class SettingNeededError(InputError):
+    """A person must decide how the log is read. `likely` is the likely line under [replay]."""
+
+    def __init__(self, likely: str, message: str) -> None:
+        super().__init__(message)
+        self.likely = likely
 
 
 @dataclass

@@ -45,10 +45,10 @@ def spread(batches: Iterable[Rows], tick_s: float) -> Iterator[Rows]:
     """Space rows that share a timestamp evenly over `tick_s`, the resolution of the clock."""
 
     def spaced(rows: Rows) -> Rows:
-        runs = ((t, len(list(run))) for t, run in itertools.groupby(rows.times_s.tolist()))
-        return rows._replace(
-            times_s=np.array([t + tick_s * k / n for t, n in runs for k in range(n)])
-        )
+        firsts = np.flatnonzero(np.diff(rows.times_s, prepend=-np.inf))
+        sizes = np.diff(firsts, append=len(rows.times_s))
+        places = np.arange(len(rows.times_s)) - firsts.repeat(sizes)
+        return rows._replace(times_s=rows.times_s + tick_s * places / sizes.repeat(sizes))
 
     held = None
     for batch in batches:

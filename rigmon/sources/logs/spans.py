@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import Self, overload
 
 import numpy as np
@@ -12,6 +13,8 @@ Places = NDArray[np.intp]
 _WORD = 8
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(_WORD + 1)], np.uint64)
 _LONGEST_COMPARED = 5 * _WORD
+_LONGEST_LABEL = 32 * _WORD
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST_NUMBER = 19  # so that 64 bits hold it
 # uint8 subtraction wraps round, so `code - _ZERO` is above 9 for any character but a digit.
 _ZERO = np.uint8(ord("0"))
@@ -52,6 +55,12 @@ class Spans(Sequence[str]):
         text = self._source.text
         places = zip(self._starts.tolist(), self._ends.tolist(), strict=True)
         return iter([text[start:end] for start, end in places])
+
+    def sizes(self) -> Places:
+        return self._ends - self._starts
+
+    def has_leading_space(self) -> bool:
+        return bool(((self._source.codes[self._starts] <= ord(" ")) & (self.sizes() > 0)).any())
 
     def cut(self, first: int, last: int) -> tuple[Self, Self, Self] | None:
         """Split each cell into three parts.
@@ -118,6 +127,32 @@ class Spans(Sequence[str]):
         texts = b"\n".join(words.astype("<u8").view("S8").tolist()).decode().split("\n")
         return texts, among.repeat(repeats)
 
+    def labels(self) -> tuple[list[str], Places] | None:
+        """Each different cell once. None if they are too long, or two share a hash."""
+        sizes, last = self._ends - self._starts, len(self._source.words) - 1
+        if sizes.max() > _LONGEST_LABEL:
+            return None
+        rows = np.flatnonzero(self.is_new())
+        starts, sizes = self._starts[rows], sizes[rows]
+        words = [
+            self._source.words[np.minimum(starts + offset, last)]
+            & _MASKS.take(sizes - offset, mode="clip")
+            for offset in range(0, max(sizes.max(), 1), _WORD)
+        ]
+        hashes = reduce(lambda whole, word: whole * _HASH_FACTOR + word, words)
+        among = (known := np.unique(hashes)).searchsorted(hashes)
+        examples = np.empty(len(known), np.intp)
+        examples[among] = np.arange(len(rows))
+        if any((word != word[examples][among]).any() for word in words[1:]):
+            return None
+        return list(self[rows[examples]]), among.repeat(np.diff(rows, append=len(self)))
+
+
+def labels(cells: Sequence[str]) -> tuple[list[str], Places]:
+    """As `distinct`, with no repeat at all. It is for a column with few different cells."""
+    found = cells.labels() if isinstance(cells, Spans) else None
+    return found or distinct(list(cells))
+
 
 def distinct(cells: Sequence[str]) -> tuple[list[str], Places]:
     """The cells with few or no repeats, and the place of each row's cell among those."""
@@ -125,6 +160,12 @@ def distinct(cells: Sequence[str]) -> tuple[list[str], Places]:
         return cells.distinct()
     places = {text: at for at, text in enumerate(dict.fromkeys(cells))}
     return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+
+
+def is_filled(cells: Sequence[str]) -> NDArray[np.bool_]:
+    if isinstance(cells, Spans) and not cells.has_leading_space():
+        return cells.sizes() > 0
+    return np.array([bool(each.strip()) for each in cells], bool)
 
 
 def split(chunk: str, separator: str, width: int, places: Sequence[int]) -> list[Spans] | None:
@@ -148,7 +189,10 @@ def split(chunk: str, separator: str, width: int, places: Sequence[int]) -> list
         if 2 * np.count_nonzero(is_quoted) != chunk.count('"'):
             return None
         starts, ends = starts + is_quoted, ends - is_quoted
-    # A row whose first cell is empty may be blank all through.
-    if (starts[::width] == ends[::width]).any():
+    # Unless one column is filled in every row, a row may be blank all through.
+    if (starts[::width] == ends[::width]).any() and not any(
+        ((starts[at::width] < ends[at::width]) & (codes[starts[at::width]] > ord(" "))).all()
+        for at in range(1, min(width, _WORD))
+    ):
         return None
     return [Spans(source, starts[at::width].copy(), ends[at::width].copy()) for at in places]

@@ -13,9 +13,21 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH_NUMBERS = {name: number for number, name in enumerate(_MONTHS.split(), 1)}
 _CLOCK = re.compile(
     r"(.*?)[\s,_T-]*(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([AP])\.?\s?M\.?)?"
-    r"\s*(Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?"
+    r"\s*(Z|[A-Z]{3,5})?(?:([+-])(\d\d?):?(\d\d)?)?"
 )
 _COMPACT = re.compile(r"((?:19|2\d)\d{6})[T _-]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)(Z?)")
+# As C and Java write it, with the year last: Tue Mar 17 09:00:00 CET 2026.
+_YEAR_LAST = re.compile(r"(?:[A-Z]{3} )?([A-Z]{3} +\d\d?) (\d\d?:\d\d\S*(?: \S+)?) (\d{4})")
+# The type of a PLC's literal, as in DT#2026-03-17-08:00:00.
+_TYPE_PREFIX = re.compile(r"[A-Z_]{1,20}#")
+# Only names that mean one offset everywhere. CST, IST and BST do not.
+_ZONE_HOURS = {
+    **dict.fromkeys(("Z", "UTC", "GMT", "WET"), 0),
+    **dict.fromkeys(("CET", "MEZ", "WEST"), 1),
+    **dict.fromkeys(("CEST", "MESZ", "EET", "SAST"), 2),
+    **{"EEST": 3, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **{"EDT": -4, "EST": -5, "MDT": -6, "MST": -7, "PDT": -7},
+}
 _DATE = re.compile(
     r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,?\s+)?"
     r"(\d{1,4}|[A-Z]{3,9})(?:ST|ND|RD|TH)?([\s./,-]+)(\d\d?|[A-Z]{3,9})(?:ST|ND|RD|TH)?"
@@ -30,15 +42,20 @@ class Stamp(NamedTuple):
     date: str
     clock_s: float | None
     offset_s: float | None = None
+    zone: str = ""  # a name that does not tell the offset by itself
 
 
 def split(cell: str) -> Stamp:
     text = cell[:_LONGEST_CELL].strip().strip("=\"'").upper()
+    if "#" in text:
+        text = _TYPE_PREFIX.sub("", text, count=1)
+    if year_last := _YEAR_LAST.fullmatch(text):
+        text = "{0} {2} {1}".format(*year_last.groups())
     if compact := _COMPACT.fullmatch(text):
         text = "{} {}:{}:{}{}".format(*compact.groups())
     if not (found := _CLOCK.fullmatch(text)):
         return Stamp(text, None)
-    day, hours, minutes, seconds, half, utc, sign, offset_h, offset_min = found.groups()
+    day, hours, minutes, seconds, half, zone, sign, offset_h, offset_min = found.groups()
     hour, second = int(hours), float((seconds or "0").replace(",", "."))
     if half:
         hour = hour % 12 + (12 if half == "P" else 0) if hour <= 12 else 99
@@ -49,7 +66,16 @@ def split(cell: str) -> Stamp:
         return Stamp(
             day, clock_s, int(sign + "1") * (int(offset_h) * 60 + int(offset_min or 0)) * 60
         )
-    return Stamp(day, clock_s, 0.0 if utc else None)
+    if zone in _ZONE_HOURS:
+        return Stamp(day, clock_s, _ZONE_HOURS[zone] * 3600.0)
+    return Stamp(day, clock_s, None, zone or "")
+
+
+def duration_s(cell: str) -> float | None:
+    """A length of time that is written as 1:02:03."""
+    if found := re.fullmatch(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d{1,9})?)", cell.strip()):
+        return int(found[1]) * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+    return None
 
 
 @lru_cache(maxsize=1024)

@@ -2,10 +2,16 @@
 
 import marshal
 import tempfile
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from contextlib import AbstractContextManager
+from pathlib import PurePosixPath
+from typing import IO, NamedTuple
+
+import numpy as np
 
 from rigmon.sources.logs.problems import Problems
+from rigmon.sources.logs.spans import Places, Spans
 
 MAX_FILE_BYTES = 64 * 2**30
 MAX_LINE_CHARACTERS = 2**18
@@ -15,26 +21,60 @@ HEADER_WITHIN_LINES = 100
 Score = Callable[[Sequence[str]], int]
 
 
+class Opened(NamedTuple):
+    stream: IO[bytes]  # unpacked
+    tell: Callable[[], int]  # how much of its source's size has been read
+    is_packed: bool
+
+
+class Source(NamedTuple):
+    """A file, or a file in a zip."""
+
+    name: str  # for messages
+    path: PurePosixPath
+    size: int
+    open: Callable[[], AbstractContextManager[Opened]]
+
+
 class Batch(NamedTuple):
     """Some rows, by column, with each row's line number."""
 
     lines: Sequence[int]
     cells: list[Sequence[str]]
 
+    def numbers(self) -> Places:
+        lines = self.lines
+        return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines)
 
-class Table(Protocol):
+    def pick(self, rows: Places) -> "Batch":
+        if len(rows) == len(self.lines):
+            return self
+        return Batch(self.numbers()[rows].tolist(), [picked(each, rows) for each in self.cells])
+
+
+def picked(cells: Sequence[str], rows: Places) -> Sequence[str]:
+    return cells[rows] if isinstance(cells, Spans) else [cells[row] for row in rows.tolist()]
+
+
+class Table(ABC):
     """A log file of any kind, as a header and batches of rows."""
 
     header: list[str]
+    preamble: Sequence[Sequence[str]] = ()
     # The decimal mark to assume for a number such as 1.234, if the kind of file implies one.
-    usual_decimal: str | None
-    read_bytes: int
+    usual_decimal: str | None = None
+    read_bytes = 0
 
+    @abstractmethod
     def batches(self, places: Sequence[int], problems: Problems) -> Iterator[Batch]:
         """These columns of the rows under the header, or all if none is named.
 
         Each call starts again from the first row.
         """
+
+    def last_rows(self, places: Sequence[int]) -> Batch | None:
+        """None if they cannot be had without reading the whole file."""
+        return None
 
 
 def batch_of(

@@ -1,19 +1,13 @@
-"""Delimited text, plain or gzipped, in the encodings that people save it in."""
+"""Delimited text, in the encodings that people save it in."""
 
 import codecs
 import csv
-import gzip
 import io
-import itertools
 import re
-import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import IO
 
 from rigmon.errors import InputError
-from rigmon.sources.logs import spans
+from rigmon.sources.logs import header_row, spans
 from rigmon.sources.logs.problems import Problems
 from rigmon.sources.logs.table import (
     HEADER_WITHIN_LINES,
@@ -21,18 +15,27 @@ from rigmon.sources.logs.table import (
     MAX_LINE_CHARACTERS,
     Batch,
     Score,
+    Source,
+    Table,
     batch_of,
 )
 
 # A short first chunk is quick to survey. Later ones are long, to reduce the overhead.
 _FIRST_CHUNK, _CHUNK = 2**17, 2**19
 _SEPARATORS = ",;\t|"
+# Ways in which spaces can separate cells. A heading's unit, and AM or PM, stay in their cell.
+_SPACES = (
+    r" {2,}|\t",
+    r"[ \t]+(?![ \t(\[]|[AP]M\b)",
+    r"(?<!\d)[ \t]+(?![ \t(\[])|(?<=\d)[ \t]+(?![ \t]|\d\d?:\d\d|[AP]M\b)",
+)
+_LAST_BYTES = 2**14
 _LINES_IN_A_CELL = 20
 # Only the headings depend on the code page, so the one that spells them right is the right one.
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950, 850)]
 
 
-def _encodings(head: bytes) -> Sequence[str]:
+def encodings_of(head: bytes) -> Sequence[str]:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return ["utf-32"]
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -76,36 +79,75 @@ def _may_hold_a_long_line(chunk: str) -> bool:
     return any(chunk.find("\n", at - half, at) < 0 for at in range(half, len(chunk), half))
 
 
-class TextTable:
+def _with_tabs(text: str, spaces: str) -> str:
+    """Text whose cells are separated by spaces, with one tab in place of each run of them."""
+    text = re.sub(r"(?m)^[ \t]+|(?<![ \t])[ \t]+$", "", text)
+    if '"' in text:
+        return re.sub(rf'("[^"\n]*")|{spaces}', lambda found: found[1] or "\t", text)
+    return re.sub(spaces, "\t", text)
+
+
+class _Reading:
+    """The first lines of a file, as one encoding and one separator give them."""
+
+    def __init__(self, lines: Sequence[str], encoding: str, separator: str, spaces: str = ""):
+        self.encoding, self.separator, self.spaces = encoding, separator, spaces
+        if spaces:
+            lines = _with_tabs("\n".join(lines), spaces).split("\n")
+        numbered = list(_rows(lines, separator))
+        self.rows = [row for _, row in numbered]
+        self.first_lines = [*(index for index, _ in numbered), len(lines)]
+
+
+def _best(readings: Sequence[_Reading], score: Score) -> tuple[header_row.Found, _Reading]:
+    named = [(one, e) for e in readings if (one := header_row.by_names(e.rows, score))]
+    found = named or [(header_row.by_form(each.rows), each) for each in readings]
+    return max(found, key=lambda each: each[0].rank)
+
+
+def _fits(found: header_row.Found, reading: _Reading) -> bool:
+    """A space can be part of a heading, so the header must be exactly as wide as the data."""
+    return 1 < len(found.header) == header_row.data_width(reading.rows)
+
+
+class TextTable(Table):
     """A CSV or similar file. It detects the encoding, the separator and the header row."""
 
-    def __init__(self, path: Path, score: Score) -> None:
-        self._path, self.read_bytes = path, 0
-        with self._opened() as (_, stream):
-            head = stream.read(4 * MAX_LINE_CHARACTERS)
-        best = None
-        for encoding in _encodings(head):
+    def __init__(self, source: Source, score: Score) -> None:
+        self._source = source
+        with source.open() as opened:
+            head = opened.stream.read(4 * MAX_LINE_CHARACTERS)
+        readings: list[_Reading] = []
+        heads = {}
+        for encoding in encodings_of(head):
             text = head.decode(encoding, "replace")
             lines = re.split(r"\r\n|\r|\n", text, maxsplit=HEADER_WITHIN_LINES)
-            lines = lines[:HEADER_WITHIN_LINES]
+            heads[encoding] = lines = lines[:HEADER_WITHIN_LINES]
             self._refuse_long(lines, 1)
             stated = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
-            for separator in stated[1] if stated and stated[1] not in '" ' else _SEPARATORS:
-                rows = [*_rows(lines, separator), (len(lines), [])]
-                for (_, row), (below, _) in itertools.pairwise(rows):
-                    rank = score(row), sum(bool(re.search(r"[^\W\d]", each)) for each in row)
-                    if best is None or rank > best:
-                        best, self.header, self._header_lines = rank, row, below
-                        self._encoding, self._separator = encoding, separator
+            separators = stated[1] if stated and stated[1] not in '" ' else _SEPARATORS
+            readings += [_Reading(lines, encoding, each) for each in separators]
+        found, reading = _best(readings, score)
+        if not found.rank[0] and (found.rank[1] < 2 or len(found.header) < 2):
+            spaced = (_Reading(heads[e], e, "\t", spaces) for e in heads for spaces in _SPACES)
+            fits = [(f, e) for f, e in (_best([each], score) for each in spaced) if _fits(f, e)]
+            best = max(fits, key=lambda each: each[0].rank, default=(found, reading))
+            found, reading = best if best[0].rank > found.rank else (found, reading)
+        self.header, self.preamble = found.header, found.preamble
+        self._header_lines = reading.first_lines[found.rows_above]
+        self._encoding, self._separator = reading.encoding, reading.separator
+        self._spaces = reading.spaces
         self.usual_decimal = "." if self._separator == "," else None
 
-    @contextmanager
-    def _opened(self) -> Iterator[tuple[IO[bytes], IO[bytes] | gzip.GzipFile]]:
-        try:
-            with self._path.open("rb") as file:
-                yield file, gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise InputError(f"is a damaged gzip file ({error}): copy it again") from None
+    def last_rows(self, places: Sequence[int]) -> Batch | None:
+        with self._source.open() as opened:
+            if opened.is_packed or self._encoding.startswith(("utf-16", "utf-32")):
+                return None
+            opened.stream.seek(max(self._source.size - _LAST_BYTES, 0))
+            text = opened.stream.read().decode(self._encoding, "replace")
+        # The first line may be cut, and so may the last.
+        lines = re.split(r"\r\n|\r|\n", text)[1:-1][-20:]
+        return self._split("\n".join([*lines, ""]), range(len(lines)), places, Problems(""))
 
     def _refuse_long(self, lines: Sequence[str], first: int) -> None:
         for number, line in enumerate(lines, first):
@@ -117,8 +159,8 @@ class TextTable:
 
     def batches(self, places: Sequence[int], problems: Problems) -> Iterator[Batch]:
         with (
-            self._opened() as (file, stream),
-            io.TextIOWrapper(stream, self._encoding, "replace") as text,
+            self._source.open() as opened,
+            io.TextIOWrapper(opened.stream, self._encoding, "replace") as text,
         ):
             for _ in range(self._header_lines):
                 text.readline()
@@ -136,18 +178,21 @@ class TextTable:
                 if not chunk.endswith("\n"):
                     chunk = self._with_last_line_ended(chunk, line, problems)
                 lines = range(line, line := line + chunk.count("\n"))
-                self.read_bytes = file.tell()
+                self.read_bytes = opened.tell()
                 yield self._split(chunk, lines, places, problems)
 
     def _with_last_line_ended(self, chunk: str, line: int, problems: Problems) -> str:
         whole, end, last = chunk.rpartition("\n")
-        if last.strip() and '"' not in last and last.count(self._separator) < len(self.header) - 1:
+        cells = (_with_tabs(last, self._spaces) if self._spaces else last).count(self._separator)
+        if last.strip() and '"' not in last and cells < len(self.header) - 1:
             problems.add(line + chunk.count("\n"), "left out, cut short by the file's end", last)
             return whole + end
         return chunk + "\n"
 
     def _split(self, chunk: str, lines: range, places: Sequence[int], problems: Problems) -> Batch:
         separator, width = self._separator, len(self.header)
+        if self._spaces:
+            chunk = _with_tabs(chunk, self._spaces)
         if columns := spans.split(chunk, separator, width, places or range(width)):
             return Batch(lines, [*columns])
         if '"' not in chunk and f"\n{separator}" not in f"\n{chunk}":

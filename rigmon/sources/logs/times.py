@@ -1,4 +1,4 @@
-"""A log's time column: finding it, deciding its date order, and reading it."""
+"""A column of dates and times: telling one, deciding its date order, and reading it."""
 
 import itertools
 import math
@@ -10,10 +10,9 @@ from statistics import median
 
 import numpy as np
 
-from rigmon.errors import InputError
 from rigmon.readings import Floats
 from rigmon.sources.logs import stamps
-from rigmon.sources.logs.header import places_of, plain, without_brackets
+from rigmon.sources.logs.header import plain, without_brackets
 from rigmon.sources.logs.problems import Problems
 from rigmon.sources.logs.spans import Spans
 from rigmon.sources.logs.stamps import DAY_S
@@ -25,7 +24,7 @@ _EARLIEST_S, _LATEST_S = 0.0, 7.26e9
 _SECONDS = re.compile(r"(?<![\d:])\d\d?:\d\d:(\d\d(?:[.,]\d+)?)")
 
 
-def _kind(cells: Sequence[str], is_named: bool) -> str | None:
+def kind_of(cells: Sequence[str], is_named: bool) -> str | None:
     """`full`, `date` or `clock`, if half the cells agree."""
     filled = [cell for cell in cells if cell.strip()]
     parts = [(bool(stamps.days_by_order(s.date)), s) for s in map(stamps.split, filled)]
@@ -43,29 +42,10 @@ def _kind(cells: Sequence[str], is_named: bool) -> str | None:
     return next((kind for kind, count in found.items() if count and 2 * count >= len(filled)), None)
 
 
-def find_time(
-    header: Sequence[str], sample: Sequence[Sequence[str]], taken: set[int], stated: str | None
-) -> list[int]:
-    """The time column, or the date's column and the clock's."""
+def named_places(header: Sequence[str]) -> list[int]:
+    """The columns whose heading speaks of time, the likeliest first."""
     names = [plain(without_brackets(each)) for each in header]
-    named = [at for word in _NAMES for at, name in enumerate(names) if word in name]
-    chosen = [at for at, _ in places_of(stated, None, header)][:1] if stated else []
-    if stated and not chosen:
-        raise InputError(f"has no column {stated!r}: check time_column under [replay]")
-    places = dict.fromkeys([*chosen, *named, *range(len(header))])
-    kinds = {at: _kind(sample[at], at in chosen + named) for at in places if at not in taken}
-    first = {kind: at for at, kind in reversed(kinds.items())}
-    options = [[first["full"]]] if "full" in first else []
-    if "date" in first and "clock" in first:
-        options.append([first["date"], first["clock"]])
-    if options := [each for each in options if set(chosen) <= set(each)]:
-        return options[0]
-    suspect = next(iter(chosen + named), 0)
-    example = sample[suspect][-1][:40]
-    raise InputError(
-        f"has no column of dates with times ({header[suspect]!r} holds {example!r})"
-        ": name it with time_column under [replay], or write times as 2026-01-05 08:00:00"
-    )
+    return [at for word in _NAMES for at, name in enumerate(names) if word in name]
 
 
 def joined(dates: Sequence[str], clocks: Sequence[str]) -> Sequence[str]:
@@ -173,15 +153,20 @@ class Times:
         return times_s if times_s.min() >= _EARLIEST_S and times_s.max() < _LATEST_S else None
 
     def _read_one(self, line: int, cell: str, problems: Problems) -> float:
-        time_s, is_local = stamps.count_in(cell) or self._read_text(cell)
+        time_s, is_local, name = (*n, "") if (n := stamps.count_in(cell)) else self._read_text(cell)
         if not _EARLIEST_S <= time_s < _LATEST_S:
             problems.add(line, "left out, with no date and time that can be read", cell)
             return math.nan
         if is_local:
             moment = _EPOCH + timedelta(seconds=time_s)
+            passes = [moment, moment.replace(fold=1)]
+            if name and not (passes := [at for at in passes if self._zone.tzname(at) == name]):
+                cause = "left out, with a zone name that does not fit the site's timezone"
+                problems.add(line, cause, cell)
+                return math.nan
             first_s, second_s = (
                 time_s - (self._zone.utcoffset(at) or timedelta()).total_seconds()
-                for at in (moment, moment.replace(fold=1))
+                for at in (passes[0], passes[-1])
             )
             if second_s < first_s:
                 problems.add(line, f"left out, at a time that {self._zone} skips in spring", cell)
@@ -190,14 +175,14 @@ class Times:
         self._last_s = time_s
         return time_s
 
-    def _read_text(self, cell: str) -> tuple[float, bool]:
+    def _read_text(self, cell: str) -> tuple[float, bool, str]:
         stamp = stamps.split(cell)
         days = stamps.days_by_order(stamp.date)
         day = days.get(self._order or "", days.get(""))
         if day is None and not self._order and len(set(days.values())) == 1:
             day = max(days.values())
         if day is None:
-            return math.nan, False
+            return math.nan, False, ""
         # Spreadsheets leave out a midnight's time.
         time_s = day * DAY_S + (stamp.clock_s or 0.0) - (stamp.offset_s or 0.0)
-        return time_s, stamp.offset_s is None
+        return time_s, stamp.offset_s is None, stamp.zone

@@ -6,14 +6,14 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time
-from pathlib import Path
 from typing import Any
 
 import openpyxl
 
 from rigmon.errors import InputError
+from rigmon.sources.logs import header_row
 from rigmon.sources.logs.problems import Problems
-from rigmon.sources.logs.table import HEADER_WITHIN_LINES, Batch, Score, batch_of
+from rigmon.sources.logs.table import HEADER_WITHIN_LINES, Batch, Score, Source, Table, batch_of
 
 MAX_UNPACKED_BYTES = 2 * 2**30
 # openpyxl streams the sheets, and holds every other part in memory.
@@ -28,25 +28,27 @@ def _as_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-class WorkbookTable:
+class WorkbookTable(Table):
     """Reads the sheet of an xlsx workbook that holds the log."""
 
-    usual_decimal: str | None = "."
+    usual_decimal = "."
 
-    def __init__(self, path: Path, score: Score) -> None:
-        self._path, self.read_bytes = path, 0
-        self.header: list[str] = []
+    def __init__(self, source: Source, score: Score) -> None:
+        self._source, self.header = source, []
         self._sheet = self._header_line = 0
-        best, titles = (0, 0), []
+        best: tuple[int, ...] = ()
+        titles: list[str] = []
         with self._opened() as book:
             for number, sheet in enumerate(book.worksheets):
-                for line, row in itertools.islice(self._rows(sheet), HEADER_WITHIN_LINES):
-                    rank = score(row), sum(any(map(str.isalpha, each)) for each in row)
-                    if rank > best:
-                        best, titles = rank, [sheet.title]
-                        self.header, self._sheet, self._header_line = row, number, line
-                    elif rank == best and rank[0] and sheet.title not in titles:
-                        titles.append(sheet.title)
+                rows = [row for _, row in itertools.islice(self._rows(sheet), HEADER_WITHIN_LINES)]
+                width = max(map(len, rows), default=0)
+                padded = [row + [""] * (width - len(row)) for row in rows]
+                found = header_row.by_names(rows, score) or header_row.by_form(padded)
+                if found.rank > best:
+                    best, titles, self._sheet = found.rank, [sheet.title], number
+                    _, self.header, self.preamble, self._header_line = found
+                elif found.rank == best and any(best[:2]):
+                    titles.append(sheet.title)
         if titles[1:]:
             raise InputError(
                 f"the sheets {', '.join(map(repr, titles))} each hold a log: save each as a file"
@@ -55,7 +57,8 @@ class WorkbookTable:
     @contextmanager
     def _opened(self) -> Iterator[Any]:
         try:
-            with self._path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            with self._source.open() as opened, warnings.catch_warnings(action="ignore"):
+                file = opened.stream
                 parts = zipfile.ZipFile(file).infolist()
                 held = sum(each.file_size for each in parts if "worksheets/" not in each.filename)
                 if held > MAX_HELD_BYTES or sum(e.file_size for e in parts) > MAX_UNPACKED_BYTES:
@@ -79,7 +82,7 @@ class WorkbookTable:
         width = len(self.header)
         with self._opened() as book:
             sheet = book.worksheets[self._sheet]
-            size, stated_rows = self._path.stat().st_size, sheet.max_row or _MAX_ROWS
+            size, stated_rows = self._source.size, sheet.max_row or _MAX_ROWS
             rows = itertools.islice(self._rows(sheet), self._header_line, None)
             while some := list(itertools.islice(rows, _BATCH_ROWS)):
                 self.read_bytes = min(size * some[-1][0] // stated_rows, size)

@@ -15,6 +15,7 @@ from jinja2 import DictLoader, Environment, StrictUndefined
 from rigmon import words
 from rigmon.errors import InputError
 from rigmon.ledger.store import Store
+from rigmon.ledger.unknown import with_unknowns
 from rigmon.model.encoding import Json, to_json
 from rigmon.model.reports import CraneReport, Report
 from rigmon.model.subjects import Subject
@@ -26,6 +27,8 @@ from rigmon.monitor.life.verdict import working_group
 from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
 from rigmon.web.planner import life, logs, spans, views
+from rigmon.web.planner.duty import Motor
+from rigmon.web.planner.load_plot import Replayed
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import Span
@@ -39,7 +42,10 @@ _FILES = resources.files("rigmon.web")
 SHELL = _FILES.joinpath("planner/static/index.html").read_text("utf-8")
 _STYLE = "\n".join(
     _FILES.joinpath(name).read_text("utf-8")
-    for name in ("static/base.css", "planner/static/planner.css", "planner/static/report.css")
+    for name in (
+        "static/base.css",
+        *(f"planner/static/{each}.css" for each in ("planner", "report", "replay")),
+    )
 )
 _STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
 REPORT_POLICY = f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; base-uri 'none'"
@@ -87,7 +93,7 @@ def templates() -> Environment:
 
 def _report_for_templates(now: Snapshot) -> Json:
     """The report's JSON. Each mechanism and detail also gets `can_forecast` and `working_group`."""
-    found = Report(now.head, now.cranes).to_json()
+    found = with_unknowns(now.site, Report(now.head, now.cranes)).to_json()
     for crane_id, crane in now.cranes.items():
         for table, subjects in (("mechanisms", crane.mechanisms), ("details", crane.details)):
             for name, each in subjects.items():
@@ -184,7 +190,13 @@ def page(now: Snapshot, choice: Choice) -> str:
         return _page(None, now, choice, str(error))
 
 
-def report(now: Snapshot, crane_ids: Sequence[str], span: Span, is_running: bool = True) -> str:
+def report(
+    now: Snapshot,
+    crane_ids: Sequence[str],
+    span: Span,
+    is_running: bool = True,
+    replayed: Replayed | None = None,
+) -> str:
     """One file that needs nothing else. It is refused if the ledger cannot be used."""
     if not now.head.whole:
         raise InputError(f"no report can be made, as {_why_not_whole(now)}")
@@ -193,7 +205,10 @@ def report(now: Snapshot, crane_ids: Sequence[str], span: Span, is_running: bool
 
         def view_of(crane_id: str, name: str) -> views.MechanismView:
             subject = Subject(crane_id, name)
-            return views.mechanism(store, now, subject, span, Window(REPORT_OVERLOADS))
+            view = views.mechanism(store, now, subject, span, Window(REPORT_OVERLOADS))
+            if now.site.replay.rows == "lifts":
+                view.duty.starts, view.duty.motor = None, Motor()
+            return view
 
         return (
             templates()
@@ -207,6 +222,7 @@ def report(now: Snapshot, crane_ids: Sequence[str], span: Span, is_running: bool
                     views.records, store, now.site, span=span, window=Window(REPORT_RECORDS)
                 ),
                 is_running=is_running,
+                replayed=replayed,
                 style=_STYLE,
                 policy=REPORT_POLICY,
                 for_print=True,
