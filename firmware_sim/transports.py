@@ -2,11 +2,8 @@
 
 import asyncio
 import contextlib
-import fcntl
 import os
 import struct
-import termios
-import tty
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -132,6 +129,8 @@ class Pty:
     """A serial port, reached through a symlink. It never blocks, read or not."""
 
     def __init__(self, link: Path, respond: Responder) -> None:
+        import tty  # Here, as Windows lacks it and `rigmon init` imports this package.
+
         self.link = link.absolute()
         self._respond = respond
         self._outbox = _Outbox(self.send, lambda: None)
@@ -165,6 +164,9 @@ class Pty:
             self._outbox.put(self._respond(os.read(self._near, 4096)))
 
     def send(self, frame: bytes) -> None:
+        import fcntl
+        import termios
+
         (unread,) = struct.unpack("i", fcntl.ioctl(self._far, termios.FIONREAD, bytes(4)))
         if unread > _MOST_UNREAD_BYTES:
             # Drop the old and keep the new, or a late reader would get very old data.

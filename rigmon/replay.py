@@ -26,7 +26,7 @@ from rigmon.monitor.lifts.record import LiftEnded
 from rigmon.monitor.site import Monitor
 from rigmon.readings import Block
 from rigmon.site import Site
-from rigmon.site.trimming import without_signals
+from rigmon.site.trimming import without_motion, without_signals
 from rigmon.sources.logs import Logs
 
 _MAY_BE_ON_CHANGE = (
@@ -99,13 +99,12 @@ def replay(
 ) -> Replayed:
     """The report of the logs, on top of `history` alone. A save is made whole or not at all."""
     site, notes = without_signals(whole_site, logs.missing)
-    if save_as:
-        _refuse_lost_hours(whole_site, site, notes)
     with writing(whole_site) if save_as else nullcontext() as store:
         replayed, _ = _run(site, logs, store, save_as or "", lambda *_: on_progress())
-    return replayed._replace(
-        log=replace(replayed.log, notes=notes + replayed.log.notes, saved=bool(save_as))
-    )
+        notes += replayed.log.notes
+        if save_as:
+            _refuse_lost_hours(whole_site, without_motion(site, logs.never_known), notes)
+    return replayed._replace(log=replace(replayed.log, notes=notes, saved=bool(save_as)))
 
 
 def _refuse_lost_hours(whole_site: Site, site: Site, notes: Sequence[str]) -> None:
@@ -154,6 +153,7 @@ def replay_as_html(
             [*(gaps if log.gaps else ()), *log.notes, *logs.problem_lines()],
         )
         now = Snapshot.of(monitor, monitor.now_s)
+        now.site = without_motion(site, logs.never_known)
         page = pages.report(now, list(site.cranes), spans.WHOLE_LIFE, False, shown)
     return replayed._replace(log=log), page
 
@@ -192,6 +192,9 @@ def _run(
     if store:
         for crane_id in site.cranes:
             store.cover(crane_id, span)
+    told = without_motion(site, logs.never_known)
+    notes = [f"signals.{n} is unknown in every row: {why}" for n, why in logs.never_known.items()]
+    notes += [_MAY_BE_ON_CHANGE] if monitor.gaps and logs.may_be_on_change else []
     summary = LogSummary(
         first=span.first_s,
         last=span.last_s,
@@ -199,8 +202,8 @@ def _run(
         gaps=monitor.gaps,
         gap_h=monitor.gap_s / 3600,
         problems=logs.problems_json(),
-        notes=[_MAY_BE_ON_CHANGE] if monitor.gaps and logs.may_be_on_change else [],
+        notes=notes,
         alarms=[AlarmCount(*key, times) for key, times in rises.items()],
         saved=False,
     )
-    return Replayed(with_unknowns(site, monitor.report(monitor.now_s)), summary), monitor
+    return Replayed(with_unknowns(told, monitor.report(monitor.now_s)), summary), monitor

@@ -62,3 +62,14 @@ def without_signals(site: Site, missing: Mapping[str, str]) -> tuple[Site, list[
         ]
     rigs = {name: _trim_rig(rig, missing) for name, rig in site.rigs.items()}
     return site.model_copy(update={"cranes": cranes, "rigs": rigs}), notes
+
+
+def without_motion(site: Site, unknown: Container[str]) -> Site:
+    """The same mechanisms, but no hoist names one of these signals as its motion."""
+
+    def trim(crane: Crane) -> Crane:
+        keys = "running", "hour_meter"
+        hoists = {name: _unwired(each, unknown, keys) for name, each in crane.hoists.items()}
+        return crane.model_copy(update={"hoists": hoists})
+
+    return site.model_copy(update={"cranes": {n: trim(each) for n, each in site.cranes.items()}})

@@ -73,7 +73,12 @@ def test_every_mistake_is_reported_at_once_with_its_mend():
 @pytest.mark.parametrize(
     ("text", "key"),
     [
-        (hoist_site(hoist=""), "cranes.c.hoists.h"),
+        (
+            hoist_site(hoist="", top='devices.d.url = "modbus-tcp://127.0.0.1"').replace(
+                'load = { unit = "kg" }', 'load = { device = "d", holding = 0, unit = "kg" }'
+            ),
+            "cranes.c.hoists.h",
+        ),
         (hoist_site().replace("cranes.c", 'cranes."a/#"'), "cranes.a/#"),
         (hoist_site(design='{ utilisation = "T5" }'), "cranes.c.hoists.h.design"),
         (

@@ -9,6 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rigmon.errors import InputError
 from rigmon.readings import Block
 from rigmon.site import Site
@@ -57,6 +59,8 @@ class Logs:
         self.max_gap_s = math.inf  # of the latest block
         self.total_bytes = sum(file.source.size for file in files)
         self.rows = 0
+        # Why each signal is unknown that has had no value so far.
+        self.never_known = dict.fromkeys(self.signals, "it has no value")
 
     def _open(self, path: Path) -> list[LogFile]:
         with errors_with_name(path):
@@ -107,7 +111,12 @@ class Logs:
 
     def _counted(self, parts: Iterable[Part]) -> Iterator[Part]:
         for part in parts:
-            self.rows += len(part.times_s)
+            self.rows, columns = self.rows + len(part.times_s), part.columns
+            for name in list(self.never_known.keys() & columns.keys()):
+                if np.isnan(columns[name].astype(float)).all():
+                    self.never_known[name] = getattr(columns[name][-1], "reason", "it has no value")
+                else:
+                    del self.never_known[name]
             yield part
 
     def blocks(self) -> Iterator[Block]:

@@ -138,7 +138,7 @@ def open_table(source: Source, score: Score) -> Table:
         raise NotATableError(f"is a binary file, and not a table of text: {_EXPORT}")
     if re.match(r"<(\?xml|!|[\w:.-]+(\s[^<>]*)?>\s*<)", text, re.IGNORECASE):
         raise NotATableError(f"is XML or HTML, and not a table: {_EXPORT}")
-    if re.match(r'\{[ \t]*".*(\}|.{4000})', text):
+    if re.match(r'((#|//|```).*\s+)*+\{[ \t]*".*(\}|.{3000})', text):
         return JsonLinesTable(source, encoding)
     if re.match(r'\[\s*[{\[]|\{\s*"', text):
         raise NotATableError(f"is one JSON document: write one object to a line, or {_EXPORT}")

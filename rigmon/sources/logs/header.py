@@ -12,6 +12,7 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.DOTALL)
 _LAST_WORD = re.compile(r"(.*?[^\W_])(?:[\s_,/]+in)?[\s_,/]+([^\s_,]+)", re.DOTALL)
 _LONGEST_NAME = 250
 SECONDS, METRES = Unit("s", DURATION, 1.0), Unit("m", LENGTH, 1.0)
+_WIDE_SIGNS = str.maketrans("（）［］【】％", "()[][]%")
 _SPELLINGS = {
     **dict.fromkeys(("to", "to.", "tonnen", "metric ton", "metric tons", "т", "吨"), "t"),
     **dict.fromkeys(("кг", "kilo", "kilos", "kilogramm"), "kg"),
@@ -25,6 +26,11 @@ RECORDED = "recorded by rigmon"
 def plain(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def plain_brackets(heading: str) -> str:
+    """East Asian text has its own, wider ones."""
+    return heading if heading.isascii() else heading.translate(_WIDE_SIGNS)
 
 
 def without_brackets(heading: str) -> str:
@@ -64,7 +70,7 @@ def places_of(name: str, unit: Unit | None, header: Sequence[str]) -> list[tuple
         return alike
     places = []
     for place, each in near:
-        bracketed = _BRACKETED.fullmatch(each)
+        bracketed = _BRACKETED.fullmatch(plain_brackets(each))
         found = bracketed or _LAST_WORD.fullmatch(each)
         if found and plain(found[1]) == wanted and (bracketed or unit_in(found[2], unit)):
             places.append((place, found[2]))

@@ -10,6 +10,7 @@ from rigmon.sources.logs.table import Score
 
 _NUMBER = re.compile(r"[+-]?\s*(\d+([.,]\d+)*|\.\d+)([eE][+-]?\d+)?")
 _CELLS_JUDGED = 40
+_NEIGHBOURS = 6
 # Units and other notes on the columns can stand between the header and the data.
 ROWS_UNDER_A_HEADER = 6
 
@@ -49,7 +50,8 @@ def value_places(row: Row) -> list[int]:
 def _is_data(rows: Sequence[Row], at: int) -> bool:
     """A row of a log by tags names a signal too, but it has the form of its neighbours."""
     numbers, times = _places(rows[at])
-    others = (_places(rows[n]) for n in (at - 1, at + 1) if 0 <= n < len(rows))
+    near = range(max(at - _NEIGHBOURS, 0), min(at + _NEIGHBOURS + 1, len(rows)))
+    others = (_places(rows[n]) for n in near if n != at and (numbers or times))
     return any(times & other[1] or (numbers and (numbers, times) == other) for other in others)
 
 

@@ -56,6 +56,8 @@ class LogFile:
             self.table = open_table(source, self._wanted.score)
             self._layout = Layout(source, self.table, site.replay.where)
             self._readers = self._find_readers()
+        # There may be a thousand files.
+        self._layout.sample.clear()
 
     @property
     def signals(self) -> set[str]:
@@ -170,7 +172,9 @@ class LogFile:
         # A sensor that fails leaves one long run of empty cells.
         turns = np.count_nonzero(np.diff(filled), axis=1)
         is_sparse = (filled.mean(axis=1) < 0.8) & (turns >= 4)
-        if filled.all(axis=0).mean() <= 0.1 and is_sparse.all():
+        # One wanted column alone shows it by taking turns with the others.
+        takes_turns = len(columns) == 1 and turns[0] > 0.6 * len(first.lines)
+        if takes_turns or (filled.all(axis=0).mean() <= 0.1 and is_sparse.all()):
             self._note("its columns were written at different times, so empty cells are skipped")
             return True
         if not empty and is_sparse.any() and is_uneven(reader.times_of(first)):
@@ -198,6 +202,8 @@ class LogFile:
             }
         for name, spooled in parts.items():
             if columns[name] and (first := spooled.first_rows()):
+                if (np.diff(first.times_s) < 0).sum() > max(0.1 * len(first.lines), 2):
+                    raise InputError(f"the rows of {name!r} are in no order: sort them by time")
                 self._add_spooled(spooled, first, columns[name])
 
     def _add_spooled(

@@ -68,8 +68,8 @@ def tracks_of(all_series: Sequence[Series]) -> list[Track]:
         for earlier, later in itertools.pairwise(series):
             earlier.require_agreement(later)
     # If one signal is in every series, they cannot run side by side.
-    if tuple(ordered) in groups:
-        return [Track(signals, ordered)]
+    if tuple(ordered) in groups or not groups:
+        return [Track(signals, ordered)] if groups else []
     settle_paces(ordered)
     return [Track(names, list(series)) for series, names in groups.items()]
 

@@ -19,7 +19,7 @@ from rigmon.sources.logs.problems import Problems
 from rigmon.sources.logs.quality import good_rows
 from rigmon.sources.logs.sequence import Rows
 from rigmon.sources.logs.shapes import Shape
-from rigmon.sources.logs.spans import Places, is_filled, labels
+from rigmon.sources.logs.spans import Places, distinct, is_filled, labels
 from rigmon.sources.logs.table import Batch, backwards
 from rigmon.sources.logs.times import joined, order_shown
 
@@ -136,7 +136,9 @@ class Reader:
             if self.shape.is_ragged:
                 batch = batch.pick(np.flatnonzero(is_filled(batch.cells[0])))
             return batch, {"": np.arange(len(batch.lines))}
-        tags, among = labels(self.cells(batch, self.shape.tag))
+        texts, among = labels(self.cells(batch, self.shape.tag))
+        tags, stripped = distinct([each.strip() for each in texts])
+        among = stripped[among]
         unit_place = next(iter(self.shape.units.values()), None)
         for at, tag in enumerate(tags):
             if tag not in self.columns:

@@ -13,12 +13,14 @@ from rigmon.sources.logs.header_row import is_number, value_places
 from rigmon.sources.logs.layout import Layout
 from rigmon.sources.logs.numbers import SWITCH_WORDS
 from rigmon.sources.logs.quality import is_quality
+from rigmon.sources.logs.times import named_places
 
 _TAG = re.compile(
     r"(tag|var|variable|entity|field|signal|channel|item|point|datapoint|param|parameter|metric"
     r"|sensor|node|topic|key|series|pen)(name|id|path)?|name|id"
 )
 _VALUE = re.compile(r"(var|tag|real|float|process|data|mess)?(value|val|wert|valeur|valor)|state")
+_TIME_WORD = re.compile(r"timestamp|time|date|zeit|datum")
 _UNIT = re.compile(r"(eng|engineering)?units?(ofmeasure(ment)?)?|uom|einheit")
 
 
@@ -127,7 +129,7 @@ def _beside(
     return found
 
 
-def _own_times(layout: Layout, clocks: Clocks, places: Sequence[int]) -> list[int]:
+def _repeated_times(layout: Layout, clocks: Clocks, places: Sequence[int]) -> list[int]:
     """The time columns of a table that repeats "time, value" across its width."""
     width = len(layout.header)
     while width and not (layout.header[width - 1].strip() or any(layout.sample[width - 1])):
@@ -141,6 +143,25 @@ def _own_times(layout: Layout, clocks: Clocks, places: Sequence[int]) -> list[in
                 if is_spaced and kinds in ({"full"}, {"clock"}, {"elapsed"}):
                     return times
     return []
+
+
+def _times_by_name(layout: Layout, clocks: Clocks, places: Sequence[int]) -> dict[int, int]:
+    """For each value, the time column that is named after it, as "Load Time" is after "Load"."""
+    names = [plain(each) for each in layout.header]
+    stems = {at: _TIME_WORD.sub("", names[at]) for at in named_places(layout.header)}
+    found = {}
+    for place in places:
+        fits = [at for at, stem in stems.items() if stem and stem in names[place]]
+        if fits := [at for at in fits if at not in places and clocks.kind(at) == "full"]:
+            found[place] = max(fits, key=lambda at: len(stems[at]))
+    return found if len(found) == len(places) and len(set(found.values())) > 1 else {}
+
+
+def _own_times(layout: Layout, clocks: Clocks, places: Sequence[int]) -> dict[int, int]:
+    if named := _times_by_name(layout, clocks, places):
+        return named
+    times = _repeated_times(layout, clocks, places)
+    return {place: max(at for at in times if at < place) for place in places if times}
 
 
 def by_columns(
@@ -158,12 +179,12 @@ def by_columns(
         return at == place + 1 and at in units and at not in layout.where
 
     quality, own_units = _beside(layout, places, rates), _beside(layout, places, measures)
-    times = [] if settings.time_column else _own_times(layout, clocks, places)
+    times = {} if settings.time_column else _own_times(layout, clocks, places)
     if not times:
         return [Shape(clocks.find(set(places)), places, quality, own_units)]
     groups: dict[int, list[int]] = {}
     for place in places:
-        groups.setdefault(max(at for at in times if at < place), []).append(place)
+        groups.setdefault(times[place], []).append(place)
     filled = {at: own for at, own in groups.items() if any(layout.sample[at])}
     return [
         Shape(clocks.of(at), own, quality, own_units, is_ragged=True) for at, own in filled.items()

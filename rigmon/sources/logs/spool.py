@@ -10,6 +10,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from rigmon.errors import InputError
 from rigmon.readings import OVER_RANGE, Unknown
 from rigmon.sources.logs.sequence import Rows
 
@@ -35,12 +36,20 @@ class Spool:
         self._file: IO[bytes] | None = None
 
     def put(self, rows: Rows) -> tuple[int, int]:
-        if not self._file:
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115
-            weakref.finalize(self, self._file.close)
-        start = self._file.seek(0, io.SEEK_END)
-        _Writer(self._file, pickle.HIGHEST_PROTOCOL).dump(rows)
-        return start, self._file.tell() - start
+        try:
+            if not self._file:
+                self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
+            _Writer(data := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(rows)
+            start, left = self._file.seek(0, io.SEEK_END), data.getbuffer()
+            while left:
+                left = left[self._file.write(left) :]
+        except OSError as error:
+            raise InputError(
+                f"needs a temporary file, which cannot be written: {error.strerror}: "
+                "make room, or set TMPDIR to another folder"
+            ) from None
+        return start, data.tell()
 
     def get(self, start: int, size: int) -> Rows:
         assert self._file

@@ -26,8 +26,8 @@ _SEPARATORS = ",;\t|"
 # Ways in which spaces can separate cells. A heading's unit, and AM or PM, stay in their cell.
 _SPACES = (
     r" {2,}|\t",
-    r"[ \t]+(?![ \t(\[]|[AP]M\b)",
-    r"(?<!\d)[ \t]+(?![ \t(\[])|(?<=\d)[ \t]+(?![ \t]|\d\d?:\d\d|[AP]M\b)",
+    r"(?<![ \t])[ \t]++(?![(\[]|[AP]M\b)",
+    r"(?<![\d \t])[ \t]++(?![(\[])|(?<=\d)[ \t]++(?!\d\d?:\d\d|[AP]M\b)",
 )
 _LAST_BYTES = 2**14
 _LINES_IN_A_CELL = 20
@@ -102,7 +102,12 @@ class _Reading:
 def _best(readings: Sequence[_Reading], score: Score) -> tuple[header_row.Found, _Reading]:
     named = [(one, e) for e in readings if (one := header_row.by_names(e.rows, score))]
     found = named or [(header_row.by_form(each.rows), each) for each in readings]
-    return max(found, key=lambda each: each[0].rank)
+
+    def rank(each: tuple[header_row.Found, _Reading]) -> tuple[tuple[int, ...], int]:
+        # In a log by tags, the right code page is the one that spells the tags.
+        return each[0].rank, 0 if named else sum(map(score, each[1].rows))
+
+    return max(found, key=rank)
 
 
 def _fits(found: header_row.Found, reading: _Reading) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rigmon.errors import InputError
 from rigmon.site import Site
 from rigmon.site.parsing.quantities import LOAD, Unit
-from rigmon.sources.logs.header import unit_in
+from rigmon.sources.logs.header import plain_brackets, unit_in
 
 _IN_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LAST_WORD = re.compile(r"(?:[\s_,/.]((?i:kg|lbs?|kN|tons?|tonne[ns]?|pct|percent)|t)|(%))\s*$")
@@ -23,8 +23,9 @@ _NO_UNIT = re.compile(
 
 def symbols_in(heading: str) -> list[str]:
     """The parts of a heading that may be its unit."""
-    last = _LAST_WORD.search(_IN_BRACKETS.sub("", heading[:250]))
-    found = [*_IN_BRACKETS.findall(heading[:250]), *([last[1] or last[2]] if last else [])]
+    heading = plain_brackets(heading[:250])
+    last = _LAST_WORD.search(_IN_BRACKETS.sub("", heading))
+    found = [*_IN_BRACKETS.findall(heading), *([last[1] or last[2]] if last else [])]
     return [each.strip() for each in found]
 
 

@@ -17,11 +17,12 @@ _MOST_TAGS_KEPT = 5000
 
 
 def _is_named(source: Source, pattern: str) -> bool:
-    """A file in a zip goes by its own name, and by the zip's."""
-    path, pattern = str(source.path).casefold(), pattern.casefold().replace("\\", "/")
-    return any(
-        fnmatch(f"/{path}", f"*/{pattern}{end}") for end in ("", "/*") if "." in pattern or not end
-    )
+    """A file in a zip goes by its own name. The name of a zip stands for the files in it."""
+    path, pattern = f"/{source.path}".casefold(), pattern.casefold().replace("\\", "/")
+    if pattern.endswith(".zip"):
+        pattern += "/*"
+    # As many parts of the path as the pattern has, so that `*` never stands for a folder.
+    return fnmatch("/".join(path.split("/")[-1 - pattern.count("/") :]), pattern)
 
 
 class Wanted:
