@@ -59,6 +59,9 @@ class Spans(Sequence[str]):
     def sizes(self) -> Places:
         return self._ends - self._starts
 
+    def all_start_with(self, character: str) -> bool:
+        return bool((self._source.codes[self._starts] == ord(character)).all())
+
     def has_leading_space(self) -> bool:
         return bool(((self._source.codes[self._starts] <= ord(" ")) & (self.sizes() > 0)).any())
 

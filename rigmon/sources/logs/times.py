@@ -21,7 +21,7 @@ _NAMES = ("timestamp", "datetime", "time", "date", "ts", "epoch", "utc", "zeit",
 _EPOCH = datetime(1970, 1, 1)
 # The years 1970 to 2200.
 _EARLIEST_S, _LATEST_S = 0.0, 7.26e9
-_SECONDS = re.compile(r"(?<![\d:])\d\d?:\d\d:(\d\d(?:[.,]\d+)?)")
+_MINUTES_ON = re.compile(r"(?<![\d:])\d\d?:(\d\d:\d\d(?:[.,]\d+)?)")
 
 
 def kind_of(cells: Sequence[str], is_named: bool) -> str | None:
@@ -93,6 +93,16 @@ def _read_unix(cells: Sequence[str]) -> Floats | None:
     return counts / per_second
 
 
+def _minutes_and_seconds(cells: Spans) -> tuple[Floats, Floats] | None:
+    """Of cells such as 07:30.5, if all have the form of the first."""
+    if not (parts := cells.cut(2, 0)) or not (rest := parts[1].cut(1, 0)):
+        return None
+    minutes, seconds_s = parts[0].unsigned(), rest[1].unsigned()
+    if minutes is None or seconds_s is None or not rest[0].all_start_with(":"):
+        return None
+    return (minutes, seconds_s) if max(minutes.max(), seconds_s.max()) < 60 else None
+
+
 class Times:
     """Reads a log's time cells as Unix seconds.
 
@@ -105,7 +115,7 @@ class Times:
     def read(self, lines: Sequence[int], cells: Sequence[str], problems: Problems) -> Floats:
         """Unix seconds, with NaN for a cell that is not a time."""
         last_s = self._last_s
-        for read in (self._read_by_minute, _read_unix, self._read_iso):
+        for read in (self._read_by_quarter, _read_unix, self._read_iso):
             with suppress(ValueError, TypeError, OverflowError):
                 if (times_s := read(cells)) is not None:
                     self._last_s = float(times_s[-1])
@@ -113,27 +123,34 @@ class Times:
             self._last_s = last_s
         return np.array([self._read_one(*at, problems) for at in zip(lines, cells, strict=True)])
 
-    def _read_by_minute(self, cells: Sequence[str]) -> Floats | None:
-        """Parse each minute only once: in any format, its rows differ only in their seconds."""
-        if not (isinstance(cells, Spans) and (found := _SECONDS.search(cells[0]))):
+    def _read_by_quarter(self, cells: Sequence[str]) -> Floats | None:
+        """Parse one cell in each quarter of an hour: no zone changes its offset within one.
+
+        In any format, the other cells differ from it only in their minutes and seconds.
+        """
+        if not (isinstance(cells, Spans) and (found := _MINUTES_ON.search(cells[0]))):
             return None
         if not (parts := cells.cut(found.start(1), len(cells[0]) - found.end(1))):
             return None
-        before, seconds, after = parts
-        if (seconds_s := seconds.unsigned()) is None or seconds_s.max() >= 60:
+        before, middle, after = parts
+        if not (clock := _minutes_and_seconds(middle)):
             return None
-        firsts = np.flatnonzero(before.is_new() | after.is_new())
-        if 4 * len(firsts) > len(cells):
+        minutes, seconds_s = clock
+        is_first = before.is_new() | after.is_new()
+        is_first[1:] |= (np.diff(minutes.astype(np.int8) // 15) != 0) | (np.diff(minutes) < 0)
+        if 2 * len(firsts := np.flatnonzero(is_first)) > len(cells):
             return None
-        minutes_s = []
-        for head, tail in zip(before[firsts], after[firsts], strict=True):
-            found = _SECONDS.search(minute := f"{head}00{tail}")
-            if not found or found.span(1) != (len(head), len(head) + 2):
+        hours_s, lasts = [], np.append(firsts[1:], len(cells)) - 1
+        ends = minutes[firsts].tolist(), minutes[lasts].tolist()
+        for head, tail, first, last in zip(before[firsts], after[firsts], *ends, strict=True):
+            found = _MINUTES_ON.search(cell := f"{head}{first:02.0f}:00{tail}")
+            if not found or found.span(1) != (len(head), len(head) + 5):
                 return None
-            minutes_s.append(self._read_one(0, minute, Problems("")))
-        if math.isnan(sum(minutes_s)):
+            hours_s.append(self._read_one(0, cell, Problems("")) - 60 * first)
+            self._last_s = hours_s[-1] + 60 * last
+        if math.isnan(sum(hours_s)):
             return None
-        whole_s: Floats = np.repeat(minutes_s, np.diff(firsts, append=len(cells)))
+        whole_s: Floats = np.repeat(hours_s, lasts + 1 - firsts) + 60 * minutes
         return whole_s + seconds_s
 
     def _read_iso(self, cells: Sequence[str]) -> Floats | None:
