@@ -1,4 +1,4 @@
-"""A log's time column: finding it, deciding its date order, and reading it."""
+"""A column of dates and times: telling one, deciding its date order, and reading it."""
 
 import itertools
 import math
@@ -10,10 +10,9 @@ from statistics import median
 
 import numpy as np
 
-from rigmon.errors import InputError
 from rigmon.readings import Floats
 from rigmon.sources.logs import stamps
-from rigmon.sources.logs.header import places_of, plain, without_brackets
+from rigmon.sources.logs.header import plain, without_brackets
 from rigmon.sources.logs.problems import Problems
 from rigmon.sources.logs.spans import Spans
 from rigmon.sources.logs.stamps import DAY_S
@@ -22,10 +21,10 @@ _NAMES = ("timestamp", "datetime", "time", "date", "ts", "epoch", "utc", "zeit",
 _EPOCH = datetime(1970, 1, 1)
 # The years 1970 to 2200.
 _EARLIEST_S, _LATEST_S = 0.0, 7.26e9
-_SECONDS = re.compile(r"(?<![\d:])\d\d?:\d\d:(\d\d(?:[.,]\d+)?)")
+_MINUTES_ON = re.compile(r"(?<![\d:])\d\d?:(\d\d:\d\d(?:[.,]\d+)?)")
 
 
-def _kind(cells: Sequence[str], is_named: bool) -> str | None:
+def kind_of(cells: Sequence[str], is_named: bool) -> str | None:
     """`full`, `date` or `clock`, if half the cells agree."""
     filled = [cell for cell in cells if cell.strip()]
     parts = [(bool(stamps.days_by_order(s.date)), s) for s in map(stamps.split, filled)]
@@ -43,29 +42,10 @@ def _kind(cells: Sequence[str], is_named: bool) -> str | None:
     return next((kind for kind, count in found.items() if count and 2 * count >= len(filled)), None)
 
 
-def find_time(
-    header: Sequence[str], sample: Sequence[Sequence[str]], taken: set[int], stated: str | None
-) -> list[int]:
-    """The time column, or the date's column and the clock's."""
+def named_places(header: Sequence[str]) -> list[int]:
+    """The columns whose heading speaks of time, the likeliest first."""
     names = [plain(without_brackets(each)) for each in header]
-    named = [at for word in _NAMES for at, name in enumerate(names) if word in name]
-    chosen = [at for at, _ in places_of(stated, None, header)][:1] if stated else []
-    if stated and not chosen:
-        raise InputError(f"has no column {stated!r}: check time_column under [replay]")
-    places = dict.fromkeys([*chosen, *named, *range(len(header))])
-    kinds = {at: _kind(sample[at], at in chosen + named) for at in places if at not in taken}
-    first = {kind: at for at, kind in reversed(kinds.items())}
-    options = [[first["full"]]] if "full" in first else []
-    if "date" in first and "clock" in first:
-        options.append([first["date"], first["clock"]])
-    if options := [each for each in options if set(chosen) <= set(each)]:
-        return options[0]
-    suspect = next(iter(chosen + named), 0)
-    example = sample[suspect][-1][:40]
-    raise InputError(
-        f"has no column of dates with times ({header[suspect]!r} holds {example!r})"
-        ": name it with time_column under [replay], or write times as 2026-01-05 08:00:00"
-    )
+    return [at for word in _NAMES for at, name in enumerate(names) if word in name]
 
 
 def joined(dates: Sequence[str], clocks: Sequence[str]) -> Sequence[str]:
@@ -113,6 +93,16 @@ def _read_unix(cells: Sequence[str]) -> Floats | None:
     return counts / per_second
 
 
+def _minutes_and_seconds(cells: Spans) -> tuple[Floats, Floats] | None:
+    """Of cells such as 07:30.5, if all have the form of the first."""
+    if not (parts := cells.cut(2, 0)) or not (rest := parts[1].cut(1, 0)):
+        return None
+    minutes, seconds_s = parts[0].unsigned(), rest[1].unsigned()
+    if minutes is None or seconds_s is None or not rest[0].all_start_with(":"):
+        return None
+    return (minutes, seconds_s) if max(minutes.max(), seconds_s.max()) < 60 else None
+
+
 class Times:
     """Reads a log's time cells as Unix seconds.
 
@@ -125,7 +115,7 @@ class Times:
     def read(self, lines: Sequence[int], cells: Sequence[str], problems: Problems) -> Floats:
         """Unix seconds, with NaN for a cell that is not a time."""
         last_s = self._last_s
-        for read in (self._read_by_minute, _read_unix, self._read_iso):
+        for read in (self._read_by_quarter, _read_unix, self._read_iso):
             with suppress(ValueError, TypeError, OverflowError):
                 if (times_s := read(cells)) is not None:
                     self._last_s = float(times_s[-1])
@@ -133,27 +123,34 @@ class Times:
             self._last_s = last_s
         return np.array([self._read_one(*at, problems) for at in zip(lines, cells, strict=True)])
 
-    def _read_by_minute(self, cells: Sequence[str]) -> Floats | None:
-        """Parse each minute only once: in any format, its rows differ only in their seconds."""
-        if not (isinstance(cells, Spans) and (found := _SECONDS.search(cells[0]))):
+    def _read_by_quarter(self, cells: Sequence[str]) -> Floats | None:
+        """Parse one cell in each quarter of an hour: no zone changes its offset within one.
+
+        In any format, the other cells differ from it only in their minutes and seconds.
+        """
+        if not (isinstance(cells, Spans) and (found := _MINUTES_ON.search(cells[0]))):
             return None
         if not (parts := cells.cut(found.start(1), len(cells[0]) - found.end(1))):
             return None
-        before, seconds, after = parts
-        if (seconds_s := seconds.unsigned()) is None or seconds_s.max() >= 60:
+        before, middle, after = parts
+        if not (clock := _minutes_and_seconds(middle)):
             return None
-        firsts = np.flatnonzero(before.is_new() | after.is_new())
-        if 4 * len(firsts) > len(cells):
+        minutes, seconds_s = clock
+        is_first = before.is_new() | after.is_new()
+        is_first[1:] |= (np.diff(minutes.astype(np.int8) // 15) != 0) | (np.diff(minutes) < 0)
+        if 2 * len(firsts := np.flatnonzero(is_first)) > len(cells):
             return None
-        minutes_s = []
-        for head, tail in zip(before[firsts], after[firsts], strict=True):
-            found = _SECONDS.search(minute := f"{head}00{tail}")
-            if not found or found.span(1) != (len(head), len(head) + 2):
+        hours_s, lasts = [], np.append(firsts[1:], len(cells)) - 1
+        ends = minutes[firsts].tolist(), minutes[lasts].tolist()
+        for head, tail, first, last in zip(before[firsts], after[firsts], *ends, strict=True):
+            found = _MINUTES_ON.search(cell := f"{head}{first:02.0f}:00{tail}")
+            if not found or found.span(1) != (len(head), len(head) + 5):
                 return None
-            minutes_s.append(self._read_one(0, minute, Problems("")))
-        if math.isnan(sum(minutes_s)):
+            hours_s.append(self._read_one(0, cell, Problems("")) - 60 * first)
+            self._last_s = hours_s[-1] + 60 * last
+        if math.isnan(sum(hours_s)):
             return None
-        whole_s: Floats = np.repeat(minutes_s, np.diff(firsts, append=len(cells)))
+        whole_s: Floats = np.repeat(hours_s, lasts + 1 - firsts) + 60 * minutes
         return whole_s + seconds_s
 
     def _read_iso(self, cells: Sequence[str]) -> Floats | None:
@@ -173,15 +170,20 @@ class Times:
         return times_s if times_s.min() >= _EARLIEST_S and times_s.max() < _LATEST_S else None
 
     def _read_one(self, line: int, cell: str, problems: Problems) -> float:
-        time_s, is_local = stamps.count_in(cell) or self._read_text(cell)
+        time_s, is_local, name = (*n, "") if (n := stamps.count_in(cell)) else self._read_text(cell)
         if not _EARLIEST_S <= time_s < _LATEST_S:
             problems.add(line, "left out, with no date and time that can be read", cell)
             return math.nan
         if is_local:
             moment = _EPOCH + timedelta(seconds=time_s)
+            passes = [moment, moment.replace(fold=1)]
+            if name and not (passes := [at for at in passes if self._zone.tzname(at) == name]):
+                cause = "left out, with a zone name that does not fit the site's timezone"
+                problems.add(line, cause, cell)
+                return math.nan
             first_s, second_s = (
                 time_s - (self._zone.utcoffset(at) or timedelta()).total_seconds()
-                for at in (moment, moment.replace(fold=1))
+                for at in (passes[0], passes[-1])
             )
             if second_s < first_s:
                 problems.add(line, f"left out, at a time that {self._zone} skips in spring", cell)
@@ -190,14 +192,14 @@ class Times:
         self._last_s = time_s
         return time_s
 
-    def _read_text(self, cell: str) -> tuple[float, bool]:
+    def _read_text(self, cell: str) -> tuple[float, bool, str]:
         stamp = stamps.split(cell)
         days = stamps.days_by_order(stamp.date)
         day = days.get(self._order or "", days.get(""))
         if day is None and not self._order and len(set(days.values())) == 1:
             day = max(days.values())
         if day is None:
-            return math.nan, False
+            return math.nan, False, ""
         # Spreadsheets leave out a midnight's time.
         time_s = day * DAY_S + (stamp.clock_s or 0.0) - (stamp.offset_s or 0.0)
-        return time_s, stamp.offset_s is None
+        return time_s, stamp.offset_s is None, stamp.zone
