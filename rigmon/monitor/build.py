@@ -120,7 +120,7 @@ def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
 
     lifts = add(LiftDetector(scope, hook, rig))
     add(HookLoad(scope, hook))
-    add(RestingLevel(scope, lifts.resting_kg, rig))
+    add(RestingLevel(scope, lifts, rig))
     add(Snatches(scope, lifts.ended))
     if motion := _running(scope):
         add(Credibility(scope, hook.load, motion, lifts))

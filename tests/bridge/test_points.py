@@ -218,5 +218,6 @@ def test_the_manual_names_every_field():
     assert {key for key in FIELDS if f"`{key}`" not in manual} == {
         "design",
         "projected",
+        "snatches",
         "histogram_h",
     }

@@ -1,14 +1,25 @@
 """The truth, against hand calculations and against a plain count over the samples."""
 
 import math
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from firmware_sim import SCENARIOS, Crane, Lift, Pause, samples, scenario, scripted, true_totals
+from firmware_sim import (
+    SCENARIOS,
+    Crane,
+    Lift,
+    LoadCell,
+    Pause,
+    samples,
+    scenario,
+    scripted,
+    true_totals,
+)
 
 FINITE = [name for name, recipe in SCENARIOS.items() if not recipe.endless]
 BARE = Crane(dead_load_kg=0, rig_kg=0, moved_mass_kg=10_000, noise_share=0)
@@ -31,8 +42,10 @@ def assert_samples_agree(plan, step_s, rel, until_s=None):
     seen = [row.hook_load_kg for row in rows if row.hook_load_kg is not None]
     assert sum(row.hook_load_kg is None for row in rows[:-1]) * step_s == approx(truth.blind_s)
     assert max(seen) == approx(truth.hoist.peak_kg, rel=rel, abs=5)
-    assert sum(a >= 160 > b for a, b in pairwise(seen)) == truth.hoist.lifts
-    assert sum(a <= 10_000 < b for a, b in pairwise(seen)) == truth.hoist.overloads
+    empty_kg = seen[-1] + 100
+    peaks_kg = [max(run) for is_up, run in groupby(seen, lambda kg: kg >= empty_kg) if is_up]
+    assert len(peaks_kg) == truth.hoist.lifts
+    assert sum(kg > 10_000 for kg in peaks_kg) == truth.hoist.overloads + truth.hoist.shocks
     assert rows[-1].hoist_hours_h == approx(1440 + truth.hoist.running_s // 36 / 100)
 
 
@@ -64,7 +77,25 @@ def test_blind_time_by_hand():
 
 @pytest.mark.parametrize("name", FINITE)
 def test_each_scenario_s_samples_agree_with_its_truth(name):
-    assert_samples_agree(scenario(name), 0.05, rel=0.005)
+    plan = scenario(name)
+    # The truth is of the load, and not of what a bad load cell makes of it.
+    true_cell = replace(plan.crane, load_cell=LoadCell())
+    assert_samples_agree(replace(plan, crane=true_cell), 0.05, rel=0.005)
+
+
+def test_a_load_cell_s_errors_by_hand():
+    cell = LoadCell(zero_kg=100, drift_kg_per_h=3600, hysteresis=0.02, rope_kg=80, step_kg=10)
+    plan = scripted(
+        [Lift(5000, raise_s=4, lower_s=2, bounce=0)], crane=replace(BARE, load_cell=cell)
+    )
+    found = {row.time_s: row.hook_load_kg for row in samples(plan, step_s=1)}
+    # At 6 s the hook is half way up. At 10 s it is empty again, and a quarter of the way up.
+    assert [found[at_s] for at_s in (0, 6, 10)] == [180, 5150, 270]
+
+
+def test_a_spike_spoils_one_reading():
+    plan = scripted([Pause(20)], crane=replace(BARE, load_cell=LoadCell(spike_kg=900)))
+    assert [row.hook_load_kg for row in samples(plan) if row.hook_load_kg] == [900, -900]
 
 
 def halves(least, most):

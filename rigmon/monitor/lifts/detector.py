@@ -62,7 +62,7 @@ class LiftDetector(Rule):
         self.lift: Value[Lift | None] = Value(self._confirmed)
         self.is_hanging = Value(False)
         self.ended: Value[Lift | None] = Value(None)  # the last lift that was complete
-        self.resting_kg = Value(self._finder.resting_kg)
+        self.resting_kg, self.noise = Value(self._finder.resting_kg), self._finder.noise
 
     def update(self, now_s: float) -> None:
         self._finder.fit_rig(float(self._rig.value.described.weight))

@@ -8,6 +8,7 @@ from rigmon.model.reports import Figures
 from rigmon.model.subjects import Kind
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.monitor.lifts.finder import LIGHT
 from rigmon.monitor.limits.rig_choice import FittedRig
 
@@ -20,14 +21,17 @@ class RestingLevel(Rule):
 
     owners = (Kind.HOIST,)
 
-    def __init__(
-        self, scope: Scope, resting_kg: Value[float | None], rig: Value[FittedRig]
-    ) -> None:
-        self._resting_kg, self._rig, self._rigs = resting_kg, rig, scope.site.rigs
-        self.inputs = resting_kg, rig
+    def __init__(self, scope: Scope, lifts: LiftDetector, rig: Value[FittedRig]) -> None:
+        self._resting_kg, self._rig, self._rigs = lifts.resting_kg, rig, scope.site.rigs
+        self.inputs, self._noise = (lifts.resting_kg, rig), lifts.noise
         self._rated_load = scope.crane.hoists[scope.name].rated_load
-        self._allowed_kg = scope.tuning.zero_drift * self._rated_load
+        self._drift_kg = scope.tuning.zero_drift * self._rated_load
         self._alarm = scope.alarm("zero")
+
+    @property
+    def _allowed_kg(self) -> float:
+        """A level that rests on a few noisy readings is not known any better."""
+        return max(self._drift_kg, 2 * self._noise.deviation_kg)
 
     def update(self, now_s: float) -> None:
         if (resting_kg := self._resting_kg.value) is None:

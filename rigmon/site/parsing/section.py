@@ -94,6 +94,8 @@ class Section(BaseModel):
             key = str(error["loc"][0])
             examples = cls.model_fields[key].examples if key in cls.model_fields else None
             return "is missing: add it" + (f", as in {key} = {examples[0]}" if examples else "")
+        if error["type"] == "string_type" and error["loc"] == ("running",):
+            return 'must name one signal. For several, make a signal with any = ["up", "down"]'
         message = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
         return _MESSAGES.get(error["type"], message)
 

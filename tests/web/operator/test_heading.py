@@ -38,5 +38,22 @@ def test_it_reassures_only_when_nothing_is_in_doubt(steps, level, text):
 def test_a_failed_check_puts_the_limit_in_doubt():
     rope = 'rope = { falls = 2, efficiency = 1, breaking_load = "130 kN" }'
     found = heading(Bench(hoist_site(more=rope)).hold(1, load=0, running=0))
-    assert (found["level"], found["text"]) == ("warning", "A design check fails")
+    assert (found["level"], found["text"]) == (None, "The limit is in doubt")
+    assert found["has_finding"]
     assert found["doubt"].startswith("A part fails its design check, so this limit may be too high")
+
+
+def test_a_finding_does_not_hide_the_warning_of_the_load():
+    bench = Bench(hoist_site()).hold(1, load=-400, running=0).hold(100, 1)
+    assert (bench.alarm("h.zero").audience, heading(bench)["level"]) == ("planner", None)
+    found = heading(bench.hold(2, load=9300))
+    assert (found["level"], found["has_finding"]) == ("warning", False)
+    assert bench.alarm("h.overload").audience == "operator"
+
+
+def test_a_lost_signal_calls_the_operator_only_if_a_limit_is_judged_by_it():
+    bench = Bench(hoist_site()).hold(1, load=0, running=math.nan)
+    assert (
+        bench.alarm("h.signal").audience == bench.restart().alarm("h.signal").audience == "planner"
+    )
+    assert bench.hold(1, load=math.nan).alarm("h.signal").audience == "operator"
