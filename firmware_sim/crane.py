@@ -1,4 +1,4 @@
-"""The crane that is simulated: one hoist and one travel."""
+"""The crane that is simulated: a hoist and a travel, and perhaps a chart or a second hoist."""
 
 import math
 from dataclasses import dataclass, fields
@@ -33,11 +33,13 @@ class Crane:
     hour_meter_h: float = 1_440.0
     noise_share: float = 0.0004  # of rated load; the noise is never more
     load_cell: LoadCell = _TRUE_LOAD_CELL
+    chart: tuple[tuple[float, float], ...] = ()  # radii in m, each with its rating in kg
+    together_kg: float | None = None  # with a second hoist: the rating of both hooks together
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if not isinstance(value, LoadCell | None):
+            if not isinstance(value, LoadCell | tuple | None):
                 check_number(field.name, value, above_zero=field.name in _MUST_EXCEED_ZERO)
         if self.wheel_speed_rpm > _MOST_RPM:
             raise ValueError(f"wheel_speed_rpm must be at most {_MOST_RPM}")
@@ -51,6 +53,11 @@ class Crane:
         """The hook load at which each part reaches its limit."""
         limits = {"hook": self.rated_load_kg, "line": self.line_limit_kg, "lug": self.rig_limit_kg}
         return {part: limit for part, limit in limits.items() if limit is not None}
+
+    def rating_kg(self, radius_m: float) -> float:
+        """For a chart that never rises: that of the next radius that is listed."""
+        listed = (kg for listed_m, kg in self.chart if listed_m >= radius_m)
+        return next(listed, 0.0) if self.chart else self.rated_load_kg
 
     @property
     def lift_threshold_kg(self) -> float:

@@ -23,11 +23,14 @@ def write_log(
         raise ValueError("the start time has no offset: write it like 2026-01-05T08:00:00Z")
     start = start.astimezone(UTC).replace(tzinfo=None)
     rows = samples(scenario, step_s=step_s, until_s=until_s)
-    time_s = 0.0
+    time_s, crane = 0.0, scenario.crane
+    more_headings = ",radius,second_load" if crane.chart or crane.together_kg else ""
     with Path(path).open("w", encoding="ascii", newline="") as log:
-        log.write("time,hook_load,hoist_running,wheel_speed,hoist_hours\n")
-        for time_s, load_kg, running, speed_rpm, hours_h, _ in rows:
+        log.write(f"time,hook_load,hoist_running,wheel_speed,hoist_hours{more_headings}\n")
+        for row in rows:
+            time_s, load_kg, running, speed_rpm, hours_h, _ = row
+            more = f",{row.radius_m:.2f},{row.second_load_kg:.0f}" if more_headings else ""
             time = (start + timedelta(seconds=time_s)).isoformat(timespec="milliseconds")
             load = "" if load_kg is None else f"{load_kg:.0f}"
-            log.write(f"{time}Z,{load},{running:d},{speed_rpm:.1f},{hours_h:.2f}\n")
+            log.write(f"{time}Z,{load},{running:d},{speed_rpm:.1f},{hours_h:.2f}{more}\n")
     return true_totals(scenario, time_s)

@@ -13,13 +13,16 @@ LOAD_UNKNOWN = 0x7FFFFFFF
 FLOAT_ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
 PULSES_PER_TURN = 60
 FULL_SCALE_KG = 12_500  # of the loop, and of the weight transmitters
-_SENSORS_AT = 100
+_SENSORS_AT, _PLACES_AT = 100, 200
 _FALLS, _HOOK_BLOCK_KG = 4, 200
 _CELL_SHARES = (0.1, 0.2, 0.3, 0.4)
 _HOLDING, _INPUT = 3, 4
 
 
 def plc(sample: Sample, _function: int, address: int) -> tuple[int, bytes]:
+    if address >= _PLACES_AT:
+        radius_cm = round(sample.radius_m * 100)
+        return _PLACES_AT, struct.pack(">Hi", radius_cm, round(sample.second_load_kg))
     if address >= _SENSORS_AT:
         return _SENSORS_AT, _sensors(sample)
     load_kg = sample.hook_load_kg

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+HOME_RADIUS_M = 5.0  # where loads are picked up
 _CREEP_SHARE = 0.2  # a drive starts and stops at its least frequency, not at zero
 _ACCELERATION_S = 2.0
 
@@ -88,6 +89,12 @@ class Move:
     top_speed_rpm: float = 0.0  # its sign is the direction of travel
     blind: bool = False  # the load cell has failed
     rises: int = 0  # 1 while the hook goes up, and -1 while it goes down
+    radii_m: tuple[float, float] = (HOME_RADIUS_M, HOME_RADIUS_M)  # at its start and its end
+    second_share: float = 0.0  # the load on the second hook, as a share of that on the first
+
+    def radius_m(self, time_s: float) -> float:
+        start_m, end_m = self.radii_m
+        return start_m + (end_m - start_m) * time_s / self.duration_s
 
     def speed_rpm(self, time_s: float) -> float:
         ramp = min(time_s, self.duration_s - time_s, _ACCELERATION_S) / _ACCELERATION_S

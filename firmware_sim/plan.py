@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from firmware_sim.crane import Crane, check_number
-from firmware_sim.physics import Hanging, Move, Ramp
+from firmware_sim.physics import HOME_RADIUS_M, Hanging, Move, Ramp
 
 _BOUNCE_HZ, _BOUNCE_DECAY_S = 1.5, 1.0
 # Rope tension peaks twice in each swing of a pendulum about 6 m long.
@@ -50,6 +50,8 @@ class Lift:
     snatch: float = 0.0  # a harder pick-up in the place of `bounce`. It may cross a limit.
     snag: float = 0.0  # the load catches on something after it is raised. A share of the load too.
     leaves_kg: float | None = None  # what stays on the hook from now on, such as slings
+    radius_m: float = HOME_RADIUS_M  # where its travel takes it
+    second_share: float = 0.0  # what a second hoist carries, as a share of this load
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -57,6 +59,8 @@ class Lift:
             check_number(name, value or 0.0, above_zero=needed)
         if self.rest_s < _LEAST_REST_S:
             raise ValueError(f"rest_s is {self.rest_s}: give {_LEAST_REST_S} or more")
+        if self.radius_m != HOME_RADIUS_M and not (self.travel_s and self.return_s):
+            raise ValueError("radius_m needs travel_s and return_s, to get there and back")
         if self.bounce > _MOST_BOUNCE:
             raise ValueError(f"bounce is {self.bounce}: give a share from 0 to {_MOST_BOUNCE}")
 
@@ -86,6 +90,17 @@ class Lift:
             )
 
     def moves(self, crane: Crane) -> Iterator[Move]:
+        if (self.radius_m, self.second_share) == (HOME_RADIUS_M, 0):
+            yield from self._one_hook(crane)
+            return
+        radius_m = HOME_RADIUS_M
+        for move in self._one_hook(crane):
+            start_m = radius_m
+            if move.top_speed_rpm:
+                radius_m = self.radius_m if move.top_speed_rpm > 0 else HOME_RADIUS_M
+            yield replace(move, radii_m=(start_m, radius_m), second_share=self.second_share)
+
+    def _one_hook(self, crane: Crane) -> Iterator[Move]:
         empty_kg = crane.rig_kg if self.leaves_kg is None else self.leaves_kg
         still, empty = Hanging(self.load_kg), Hanging(empty_kg)
         yield self._ramp(crane.rig_kg, self.load_kg)

@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from firmware_sim.crane import check_number
-from firmware_sim.physics import Hanging, Move, Ramp
+from firmware_sim.physics import HOME_RADIUS_M, Hanging, Move, Ramp
 from firmware_sim.scenarios import Scenario
 
 _CONVERSIONS_PER_S = 100
@@ -15,15 +15,21 @@ _LONG_IDLE_S = 600.0
 _FULL_HEIGHT_S = 8.0  # of hoisting
 
 
-class Sample(NamedTuple):
-    """The sensors' readings, at the resolution of the devices."""
-
+class _Readings(NamedTuple):
     time_s: float  # since the scenario began
     hook_load_kg: float | None  # None while the load cell has failed
     hoist_running: bool
     wheel_speed_rpm: float
     hoist_hours_h: float
     wheel_turns: float = 0.0  # since the scenario began, less those run backwards
+
+
+class Sample(_Readings):
+    """The sensors' readings, at the resolution of the devices."""
+
+    # These are no items of the tuple, since programs unpack it.
+    radius_m = HOME_RADIUS_M
+    second_load_kg = 0.0
 
     @property
     def moving(self) -> bool:
@@ -64,7 +70,7 @@ class Playback:
             load_kg + noise_kg, fallen_kg, height, max(time_s, 0.0), self._sampled_s
         )
         self._sampled_s = max(time_s, 0.0)
-        return Sample(
+        sample = Sample(
             time_s,
             None if move.blind else reading_kg,
             move.hoisting,
@@ -72,6 +78,10 @@ class Playback:
             (round(self._crane.hour_meter_h * 100) + hoisted_s // 36) / 100,
             self._turns + move.turns(into_s) if move.top_speed_rpm else self._turns,
         )
+        if self._crane.chart or self._crane.together_kg:
+            sample.radius_m = round(move.radius_m(into_s), 2)
+            sample.second_load_kg = round(move.second_share * max(load_kg - self._crane.rig_kg, 0))
+        return sample
 
     def _height_at(self, into_s: float) -> float:
         if not self._move.rises:

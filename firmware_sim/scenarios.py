@@ -180,6 +180,36 @@ def _snags(crane: Crane, rng: Random) -> Iterator[Step]:
         yield replace(_job(rng, round(0.8 * crane.rated_load_kg)), snag=0.7 * (number % 3 == 1))
 
 
+def _tower(crane: Crane, rng: Random) -> Iterator[Step]:
+    for number in itertools.count():
+        radius_m = rng.randint(8, 34) + 0.5
+        share = rng.uniform(0.4, 0.8)
+        if number % 8 == 2:
+            radius_m, share = 25.0, 1.15
+        job = _job(rng, round(share * crane.rating_kg(radius_m)), most_rest_s=4)
+        yield replace(job, radius_m=radius_m)
+
+
+def _twin_hoist(crane: Crane, rng: Random) -> Iterator[Step]:
+    for number in itertools.count():
+        share = 0.7 if number % 8 == 2 else rng.uniform(0.2, 0.5)
+        job = _job(rng, round(share * crane.rated_load_kg), most_rest_s=4)
+        yield replace(job, second_share=0.0 if number % 2 else 1.0)
+
+
+def _as_tower(crane: Crane) -> Crane:
+    """Its chart is made up."""
+    chart = (3, 8000), (15, 8000), (20, 5500), (30, 3200), (40, 1900)
+    return (
+        crane if crane.chart else replace(_bare(crane), rated_load_kg=8000, rig_kg=0, chart=chart)
+    )
+
+
+def _as_twin(crane: Crane) -> Crane:
+    twin = replace(_bare(crane), rated_load_kg=16_000, rig_kg=0, together_kg=20_000)
+    return crane if crane.together_kg else twin
+
+
 def _bare(crane: Crane) -> Crane:
     return replace(crane, rig_limit_kg=None)
 
@@ -220,6 +250,10 @@ SCENARIOS = {
     "sensor-failure": Recipe("The load cell fails in a lift, and again at rest", _sensor_failure),
     "demo": Recipe("Two lifts, an overload, then varied work", _demo, endless=True),
     "shifts": Recipe("Weekday shifts, from midnight on a Monday", _shifts, endless=True),
+    "tower": Recipe("A tower crane; one lift in 8 goes out too far", _tower, True, _as_tower),
+    "twin-hoist": Recipe(
+        "Two hoists; one lift in 8 overloads the bridge", _twin_hoist, True, _as_twin
+    ),
     "drift": _bad_signal(
         "the zero starts 1.5 % high, and rises", zero_kg=0.015, drift_kg_per_h=0.2
     ),

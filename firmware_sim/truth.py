@@ -1,6 +1,7 @@
 """The true totals of a scenario, worked out from its plan and never from its samples."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 
 from firmware_sim.crane import Crane
@@ -25,6 +26,8 @@ class HoistTruth(MechanismTruth):
     lift_loads_kg: list[float] = field(default_factory=list)
     lift_in_progress: bool = False
     overloads: int = 0  # counted as the load passes the rating
+    over_chart: int = 0  # lifts that went out to where their load is over the chart
+    over_together: int = 0  # lifts that took both hooks together over their rating
     shocks: int = 0  # lifts that only a bounce or a snag took past the rating
     limits_passed: dict[str, int] = field(default_factory=dict)  # by steady load, for each part
     peak_kg: float = 0.0  # without the load cell's noise and errors
@@ -110,4 +113,7 @@ def _count_lift(hoist: HoistTruth, crane: Crane, lift: Lift, ramp: Ramp, span_s:
     elif reached_kg < ramp.to_kg + 0.01 * crane.rated_load_kg:
         hoist.lift_in_progress = False
         hoist.lifts += 1
+        hoist.over_chart += bool(crane.chart) and lift.load_kg > crane.rating_kg(lift.radius_m)
+        both_kg = lift.load_kg + lift.second_share * (lift.load_kg - crane.rig_kg)
+        hoist.over_together += both_kg > (crane.together_kg or math.inf)
         hoist.lift_loads_kg.append(lift.load_kg)

@@ -67,6 +67,9 @@ _PARTS = stat(
 _HOIST_COLUMNS = [
     Column("governing", "Limited by"),
     Column("rig", "Rig", words({}, unknown="none")),
+    Column("chart", "Load chart", words({}, unknown="none, or not known")),
+    Column("radius_m", "Radius, m"),
+    Column("reach_m", "May go out to, m"),
     Column("over_range", "Past the indicator's range", q.YES_OR_NO),
     Column("proof_test", "Proof test", q.YES_OR_NO),
 ]

@@ -60,7 +60,7 @@ def _print_cranes(site: Site, rating: SiteRating) -> None:
                     unit, rated.capacity_kg, rated.governing, rated.no_capacity_reason
                 )
                 say(f"\nHoist {id} as {rated.group}: {limit}", "bold")
-                for words in rated.shared:
+                for words in (*rated.shared, *rated.varying):
                     say(f"The {words}.")
                 _print_limits(rated.parts_kg, rated.governing, unit)
                 if rated.checks:

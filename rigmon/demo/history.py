@@ -19,7 +19,8 @@ from rigmon.readings import Block
 from rigmon.site import Site
 
 DAYS = 100
-_Row = tuple[float, float, bool, float]
+_SIGNALS = "load", "running", "speed", "radius", "second"
+_Row = tuple[float, ...]  # the time, and those signals
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,16 @@ class Work:
 
 
 def _lift(work: Work, chance: Random, is_overload: bool) -> Lift:
-    if is_overload:
+    if is_overload and not work.crane.chart:
         load_kg = work.crane.rated_load_kg * chance.uniform(1.05, 1.2)
         return Lift(load_kg, take_up_s=2.0, raise_s=4.0, hang_s=3.0, lower_s=3.0, rest_s=12.0)
     share = chance.triangular(work.lightest, work.heaviest, work.usual)
     travel_s = chance.uniform(20, 70)
+    radius_m = chance.uniform(6, 39) if work.crane.chart else 5.0
     return Lift(
-        share * work.crane.rated_load_kg,
+        (1.15 if is_overload else share) * work.crane.rating_kg(radius_m),
+        radius_m=radius_m,
+        second_share=chance.choice((0, 1)) if work.crane.together_kg else 0,
         take_up_s=2.0,
         raise_s=work.hoisting_s * chance.uniform(0.3, 0.6),
         travel_s=travel_s,
@@ -57,7 +61,14 @@ def _rows(lift: Lift, crane: Crane, time_s: float, step_s: float) -> Iterator[_R
         for into_s in itertools.count(0.0, step_s):
             if into_s > move.duration_s - 1e-3:
                 break
-            reading = move.load.at(into_s), move.hoisting, move.top_speed_rpm
+            load_kg, radius_m = move.load.at(into_s), move.radius_m(into_s)
+            reading = (
+                load_kg,
+                move.hoisting,
+                move.top_speed_rpm,
+                radius_m,
+                load_kg * move.second_share,
+            )
             yield time_s + into_s, *reading
             if step_s > 1:
                 # Once more, or the lift would be marked as read too seldom.
@@ -83,7 +94,7 @@ def _days(site: Site, work: Work, chance: Random) -> Iterator[list[_Row]]:
                 rows += _rows(lift, work.crane, start_s, 0.1 if is_overload else math.inf)
         if rows:
             yield rows
-    yield [(time.time(), work.crane.rig_kg, False, 0.0)]
+    yield [(time.time(), work.crane.rig_kg, False, 0.0, 5.0, 0.0)]
 
 
 def write_history(site: Site, crane_id: str, work: Work) -> None:
@@ -92,7 +103,7 @@ def write_history(site: Site, crane_id: str, work: Work) -> None:
     first_s = days[0][0][0]
     monitor = Monitor(alone, Stored(), first_s, first_s)
     monitor.start()
-    names = [f"{crane_id}_{signal}" for signal in ("load", "running", "speed")]
+    names = [f"{crane_id}_{signal}" for signal in _SIGNALS]
     with writing(site) as store:
         for number, rows in enumerate(days):
             times_s, *columns = zip(*rows, strict=True)

@@ -29,6 +29,8 @@ _YARD = {
         Work(Crane(5000, 80, rig_limit_kg=4600), 8, 0.06, 0.15, 0.7, hoisting_s=90),
         "light-workshop",
     ),
+    "tower": (Work(scenario("tower").crane, 8, 0.2, 0.5, 0.84, 90, overloads=2), "tower"),
+    "twin": (Work(scenario("twin-hoist").crane, 5, 0.1, 0.3, 0.5, 120), "twin-hoist"),
 }
 
 
@@ -87,7 +89,7 @@ async def run_demo() -> None:
     plans[1] = _with_opening(plans[1])
     with tempfile.TemporaryDirectory(prefix="rigmon-demo-") as folder:
         async with demo_broker() as port, Simulator(plans, hold=True) as simulator:
-            _say(f"Simulating three cranes and their last {DAYS} days. Ctrl-C stops the demo.")
+            _say(f"Simulating five cranes and their last {DAYS} days. Ctrl-C stops the demo.")
             # It opens nothing but this simulated yard, and ends with it.
             token = secrets.token_urlsafe(24)
             path = _write_site(Path(folder), simulator.urls["tcp"], token, port)

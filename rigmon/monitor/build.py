@@ -24,17 +24,21 @@ from rigmon.monitor.fatigue.cycles import Cycles
 from rigmon.monitor.fatigue.life import DetailLife
 from rigmon.monitor.fatigue.stress import Stress
 from rigmon.monitor.fatigue.stress_limit import StressLimit
+from rigmon.monitor.life.american import AmericanClasses
 from rigmon.monitor.life.coverage import Coverage
 from rigmon.monitor.life.mechanism import MechanismLife
 from rigmon.monitor.life.rating import RatingRecord
 from rigmon.monitor.life.rerating import Rerating
 from rigmon.monitor.life.rigs import RigBook, RigLife
 from rigmon.monitor.lifts.credibility import Credibility
+from rigmon.monitor.lifts.cycles import CraneCycles
 from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.monitor.lifts.hook_load import HookLoad
+from rigmon.monitor.lifts.places import LiftPlaces
 from rigmon.monitor.lifts.record import LiftRecord
 from rigmon.monitor.lifts.snatches import Snatches
 from rigmon.monitor.lifts.zero import RestingLevel
+from rigmon.monitor.limits.chart_choice import ChartChoice
 from rigmon.monitor.limits.demand import CarriedLoad, Hook, LinearPart, MeasuredPart
 from rigmon.monitor.limits.derating import Derating, HookLimits
 from rigmon.monitor.limits.hoist_limit import HoistLimit
@@ -42,12 +46,15 @@ from rigmon.monitor.limits.loads import LoadLimits
 from rigmon.monitor.limits.overloads import Overloads
 from rigmon.monitor.limits.overspeed import Overspeed
 from rigmon.monitor.limits.pins import PinLimits
+from rigmon.monitor.limits.present_rating import PresentRating
 from rigmon.monitor.limits.proof_test import ProofFactor, ProofTest
 from rigmon.monitor.limits.rig_choice import FittedRig, RigChoice
+from rigmon.monitor.limits.several_hooks import CranePart, hook_of
 from rigmon.monitor.limits.sharing import Sharing
 from rigmon.monitor.limits.speed import Speed, TravelSpeed
 from rigmon.monitor.limits.traces import OverloadTraces
 from rigmon.monitor.limits.wheel import Wheel, WheelLimit
+from rigmon.ratings.load_path import LoadPath, crane_part, site_limits
 from rigmon.ratings.mechanisms.mechanism import mechanism_checks, travel_parts
 from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.steelwork.structure import structure_checks
@@ -64,6 +71,7 @@ class _Hoist(NamedTuple):
     scope: Scope
     hook: Hook
     derating: Derating
+    path: Value[LoadPath]  # with the rating where the hook is now
     pins: Sequence[Channel]
     rig: Value[FittedRig]
     proof_factor: ProofFactor
@@ -79,13 +87,16 @@ def build_rules(context: Context, rigs: RigBook, may_be_renamed: bool) -> CraneR
     hooks = {name: each.hook for name, each in hoists.items()}
     travels = [Scope(context, Kind.TRAVEL, name) for name in crane.travels]
     wheels = [wheel for scope in travels if (wheel := _build_travel(scope, hoists))]
+    structure = Scope(context, Kind.STRUCTURE, "structure")
+    all_hooks = hooks | _build_shared_limits(structure, hoists)
+    cycles = CraneCycles(crane)
     for hoist in hoists.values():
-        _build_lift_record(hoist, hooks, wheels, rigs)
+        _build_lift_record(hoist, all_hooks, wheels, rigs, cycles)
+        hoist.scope.add(AmericanClasses(hoist.scope, [each.scope for each in hoists.values()]))
     details = [Scope(context, Kind.DETAIL, name) for name in crane.details]
     for scope in details:
         _build_detail(scope, hoists)
     if checks := structure_checks(crane):
-        structure = Scope(context, Kind.STRUCTURE, "structure")
         structure.add(DesignChecks(structure, checks, _limits_of(hoists.values())))
     return CraneRules([*(each.scope for each in hoists.values()), *travels, *details], hooks)
 
@@ -102,23 +113,22 @@ def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
     limits = HookLimits([derating.most_kg], hoist.rated_load)
     rig = add(RigChoice(scope, pin_of, may_be_renamed)).fitted
     proof_factor = add(ProofTest(scope)).factor
-    raised, unused = (
-        [add(LoadLimits(scope, load, derating.own_parts, [proof_factor], rig)).raised],
-        None,
-    )
+    present = _build_present_rating(scope, hook, derating) if hoist.rating_signals else None
+    rating_now = present or derating
+    raised = [add(LoadLimits(scope, load, rating_now.own_parts, [proof_factor], rig)).raised]
+    for_limits, unused = [*scope.own_channels(), *pins], None
     if pins:
         pin_limits = add(PinLimits(scope, load, pins, rig, proof_factor))
         raised, unused = [*raised, pin_limits.raised], pin_limits.unused
         add(Sharing(scope, hook, pins, rig))
     overloads = add(Overloads(scope, hook, rig, raised, pins, rigs))
     add(OverloadTraces(scope, hook.load, overloads.started))
-    add(
-        DesignChecks(
-            scope, mechanism_checks(scope.crane, scope.name, hoist.design.group), limits, rig
-        )
-    )
+    checks = mechanism_checks(scope.crane, scope.name, hoist.design.rated_group)
+    add(DesignChecks(scope, checks, limits, rig))
 
     lifts = add(LiftDetector(scope, hook, rig))
+    if present:
+        add(LiftPlaces(hook.load, lifts, present))
     add(HookLoad(scope, hook))
     add(RestingLevel(scope, lifts, rig))
     add(Snatches(scope, lifts.ended))
@@ -128,8 +138,39 @@ def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
     loading = Loading(load, hoist.dead_load)
     rating = {"rated_load_kg": hoist.rated_load, "dead_load_kg": hoist.dead_load}
     mismatch = _build_duty(scope, motion, loading, rating, [lifts.is_hanging], limits, hook.load)
-    add(SignalAlarm(scope, scope.own_channels(), [hook.load, *pins], mismatch, unused))
-    return _Hoist(scope, hook, derating, pins, rig, proof_factor, lifts)
+    add(SignalAlarm(scope, scope.own_channels(), for_limits, mismatch, unused))
+    return _Hoist(scope, hook, derating, rating_now.path, pins, rig, proof_factor, lifts)
+
+
+def _build_present_rating(scope: Scope, hook: Hook, derating: Derating) -> PresentRating:
+    hoist, signals = scope.crane.hoists[scope.name], scope.site.signals
+    channels = {name: Channel(name) for name in hoist.rating_signals}
+    possible = Value(tuple(hoist.load_charts))
+    if len(hoist.charts) > 1:
+        switches = {
+            name: Motion(channels[when], signals[when].on_above_base)
+            for name, chart in hoist.charts.items()
+            if (when := chart.when)
+        }
+        possible = scope.add(ChartChoice(scope, switches)).possible
+    return scope.add(PresentRating(scope, hook.load, derating, channels, possible))
+
+
+def _build_shared_limits(structure: Scope, hoists: Mapping[str, _Hoist]) -> dict[str, Hook]:
+    """Returns the hooks of other cranes that count in these limits."""
+    site, hooks = structure.site, {name: each.hook for name, each in hoists.items()}
+    if rated_kg := structure.crane.rated_load:
+        load, parts = CarriedLoad(list(hooks.values())), [crane_part(rated_kg)]
+        proof_factors = [each.proof_factor for each in hoists.values()]
+        limits = structure.add(LoadLimits(structure, load, Value(parts), proof_factors))
+        for each in hoists.values():
+            each.scope.add(CranePart(limits))
+    for name, each in hoists.items():
+        for part, others, _ in site_limits(site, structure.subject.crane, name):
+            hooks |= {other: hook_of(site, other) for other in others if other not in hooks}
+            load = CarriedLoad([hooks[hoist] for hoist in (name, *others)])
+            each.scope.add(LoadLimits(each.scope, load, Value([part]), []))
+    return hooks
 
 
 def _limits_of(hoists: Collection[_Hoist]) -> HookLimits:
@@ -139,7 +180,7 @@ def _limits_of(hoists: Collection[_Hoist]) -> HookLimits:
 
 def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | None:
     crane, travel, add = scope.crane, scope.crane.travels[scope.name], scope.add
-    hoists, group = [all_hoists[name] for name in travel.hoists], travel.design.group
+    hoists, group = [all_hoists[name] for name in travel.hoists], travel.design.rated_group
     load, proof_factors = CarriedLoad([h.hook for h in hoists]), [h.proof_factor for h in hoists]
     speed = Speed(scope.site, travel, travel.speed) if travel.speed else None
     motion = _running(scope) or (Motion(speed.channel, speed.moving_above) if speed else None)
@@ -202,10 +243,14 @@ def _build_duty(
 
 
 def _build_lift_record(
-    hoist: _Hoist, hooks: Mapping[str, Hook], wheels: Sequence[Wheel], rigs: RigBook
+    hoist: _Hoist,
+    hooks: Mapping[str, Hook],
+    wheels: Sequence[Wheel],
+    rigs: RigBook,
+    cycles: CraneCycles,
 ) -> None:
     """The rules that need the crane's other hooks and its wheels too."""
-    scope, hook, derating, pins, rig, proof_factor, lifts = hoist
+    scope, hook, derating, present_path, pins, rig, proof_factor, lifts = hoist
     path = derating.path
     measured: list[MeasuredPart] = [each for each in wheels if hook in each.load.hooks]
     measured += [
@@ -213,8 +258,8 @@ def _build_lift_record(
         for part, others, is_wheel in path.value.carriers
         if others and not is_wheel
     ]
-    scope.add(LiftRecord(scope, lifts, path, measured, pins, rig, proof_factor, rigs))
-    scope.add(HoistLimit(path, rig, hooks))
+    scope.add(LiftRecord(scope, lifts, path, measured, pins, rig, proof_factor, rigs, cycles))
+    scope.add(HoistLimit(present_path, rig, hooks))
     if any(each.service_class is not None for each in scope.site.rigs.values()):
         scope.add(RigLife(scope, rig, rigs))
 

@@ -11,6 +11,7 @@ from rigmon.monitor.crane import subject_live, subject_report
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.mechanism import LifeFigures
 from rigmon.monitor.lifts.record import LiftFigures
+from rigmon.monitor.limits.chart_choice import ChartChoice
 from rigmon.monitor.limits.derating import Derating
 from rigmon.monitor.limits.proof_test import ProofTest
 from rigmon.monitor.limits.rig_choice import RigChoice
@@ -106,9 +107,26 @@ class Commands:
         if rig == choice.fitted.value.id and choice.is_known:
             return
         judged = subject_live(hoist).parts
-        if any(judged[p.alarm].level >= Level.ALARM for p in choice.fitted.value.rating.parts):
+        # While the rig is not known, `rig` is the weakest one's alarm, and may well be false.
+        parts = (p for p in choice.fitted.value.rating.parts if choice.is_known or p.alarm != "rig")
+        if any(judged[part.alarm].level >= Level.ALARM for part in parts):
             raise RefusedError("the rig in use is overloaded: set the load down first")
         choice.choose(self._now_s, rig, self._signature)
+        self._crane.runner.settle(self._now_s)
+
+    def change_chart(self, hoist_id: str, chart: str) -> None:
+        hoist, described = self._hoist(hoist_id), self._crane.described.hoists[hoist_id]
+        if chart not in described.charts:
+            raise NotFoundError(f"{hoist_id} has no load chart {chart!r}")
+        if not described.operator_chooses_chart:
+            raise RefusedError(
+                "its chart is not chosen by hand: it has only one, or switches choose"
+            )
+        choice = hoist.rule(ChartChoice)
+        is_overloaded = subject_live(hoist).parts["overload"].level >= Level.ALARM
+        if is_overloaded and len(choice.possible.value) == 1:
+            raise RefusedError("the chart in use is overloaded: set the load down first")
+        choice.choose(self._now_s, chart, self._signature)
         self._crane.runner.settle(self._now_s)
 
     def derate(self, hoist_id: str, limit_kg: float | None) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from rigmon.ratings.model import listed
 from rigmon.site.cranes import Hoist
 from rigmon.site.mechanisms.drives import Shaft, ShaftLoads
-from rigmon.site.mechanisms.parts import Hook, Parts
+from rigmon.site.mechanisms.parts import Chain, Hook, Parts
 from rigmon.site.mechanisms.ropes import Rope
 from rigmon.site.mechanisms.wheels import Wheel
 from rigmon.site.parsing.section import Section
@@ -30,7 +30,7 @@ _DEFAULTS = (
         Hoist,
         "dead_load",
         "the hook block and the rope are taken to weigh nothing",
-        lambda hoist: hoist.rope or hoist.grab or hoist.shafts or hoist.gears,
+        lambda hoist: hoist.rope or hoist.chain or hoist.grab or hoist.shafts or hoist.gears,
     ),
     _Default(
         Hoist,
@@ -46,6 +46,9 @@ _DEFAULTS = (
         lambda parts: parts.ropes or getattr(parts, "rope", None) or getattr(parts, "grab", None),
     ),
     _Default(Rope, "inclination", "the rope is taken to stay within 22.5° of the vertical"),
+    _Default(
+        Chain, "efficiency", "its sprockets are taken to have no friction", lambda c: c.falls > 1
+    ),
     _Default(Hook, "rated_for", "the hook keeps its marked capacity in every group"),
     _Default(ShaftLoads, "bending torque axial shear", _ZERO),
     _Default(Shaft, "bore", "taken as solid"),

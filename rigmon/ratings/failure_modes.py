@@ -55,6 +55,7 @@ FAILURE_MODES: dict[str, dict[str, Unchecked]] = {
         pulley=Unchecked("the {}'s pulley", "no diameter is given"),
         compensating_pulley=Unchecked("any compensating pulley of the {}", "no diameter is given"),
     ),
+    "chain": _always("chain") | _modes(("the chain's wear, its wheel and its anchor",)),
     "hook": _always("hook") | _modes(("the hook's nut, crosshead and swivel",)),
     "wheel": _always("running", "static")
     | _modes(

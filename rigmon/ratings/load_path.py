@@ -1,7 +1,7 @@
 """All that carries one hook's load, and the limit that follows. `check` and the cab share it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -9,11 +9,12 @@ from rigmon.ratings.mechanisms.mechanism import hoist_parts, travel_parts
 from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.model import Part
 from rigmon.ratings.steelwork.structure import detail_parts
+from rigmon.site import Site
 from rigmon.site.cranes import Crane
 
 
 class Carrier(NamedTuple):
-    """A part of a travel or of the steelwork. Its capacity is for all the hooks that it carries."""
+    """A travel's part, steelwork or a shared limit. Its capacity is for all its hooks."""
 
     part: Part
     other_hoists: Mapping[str, float]  # those other hooks, with their rated loads
@@ -30,6 +31,24 @@ class Carrier(NamedTuple):
         return part
 
 
+def crane_part(rated_kg: float) -> Part:
+    return Part("overload", "crane's rated load", float(rated_kg))
+
+
+def site_limits(site: Site, crane_id: str, hoist_id: str) -> Iterator[Carrier]:
+    """The site's `limits` that hold this hoist. Another crane's hook is named as in "west.main"."""
+    for name, each in site.limits.items():
+        if f"{crane_id}.{hoist_id}" not in each.hoists:
+            continue
+        others = {}
+        for crane, hoist in (other.split(".") for other in each.hoists):
+            # A log may lack a hoist, and the site that reads that log then lacks it too.
+            found = site.cranes[crane].hoists.get(hoist) if crane in site.cranes else None
+            if found and (crane, hoist) != (crane_id, hoist_id):
+                others[hoist if crane == crane_id else f"{crane}.{hoist}"] = float(found.rated_load)
+        yield Carrier(Part(f"limit.{name}", f"{name} limit", float(each.limit)), others)
+
+
 @dataclass(frozen=True)
 class LoadPath:
     """Rating the parts takes time, so make it once."""
@@ -38,13 +57,21 @@ class LoadPath:
     carriers: Sequence[Carrier]
 
     @classmethod
-    def of(cls, crane: Crane, hoist_id: str, group: str | None = None) -> Self:
-        """Each mechanism is rated at `group`, or else at its own design group."""
-        carriers = []
+    def of(
+        cls, crane: Crane, hoist_id: str, group: str | None = None, shared: Iterable[Carrier] = ()
+    ) -> Self:
+        """Each mechanism is rated at `group`, or else at its own design group.
+
+        `shared` is from `site_limits`.
+        """
+        carriers = list(shared)
+        if rated := crane.rated_load:
+            others = {h: float(e.rated_load) for h, e in crane.hoists.items() if h != hoist_id}
+            carriers.append(Carrier(crane_part(rated), others))
         for name, travel in crane.travels.items():
             if hoist_id not in travel.hoists:
                 continue
-            rated_at = group or travel.design.group
+            rated_at = group or travel.design.rated_group
             others = {h: float(crane.hoists[h].rated_load) for h in travel.hoists if h != hoist_id}
             if wheel := rate_wheel(crane, name, rated_at):
                 part = Part("wheel", f"{name} wheel", wheel.capacity_kg)
@@ -53,7 +80,7 @@ class LoadPath:
                 carriers.append(Carrier(replace(part, label=f"{name} {part.label}"), others))
         hoist, details = crane.hoists[hoist_id], detail_parts(crane, hoist_id)
         carriers += [Carrier(part, {}) for part in details if not part.alarm]
-        own = hoist_parts(hoist, group or hoist.design.group)
+        own = hoist_parts(hoist, group or hoist.design.rated_group)
         return cls([*own, *(part for part in details if part.alarm)], carriers)
 
     def derated_to(self, limit_kg: float | None) -> Self:

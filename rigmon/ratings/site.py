@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rigmon.ratings.load_path import LoadPath, hook_limit
+from rigmon.ratings import charts
+from rigmon.ratings.load_path import LoadPath, hook_limit, site_limits
 from rigmon.ratings.mechanisms.findings import Duty
 from rigmon.ratings.mechanisms.mechanism import mechanism_assumptions, rate_mechanism
 from rigmon.ratings.model import Check, Part, listed, why_no_load
@@ -28,6 +29,7 @@ class MechanismRating:
     parts: list[Part] = field(default_factory=list)
     path_checks: list[Check] = field(default_factory=list)
     shared: list[str] = field(default_factory=list)  # each limit that is for several hooks
+    varying: list[str] = field(default_factory=list)  # each load chart and zone
 
     @property
     def _with_no_load(self) -> list[Check]:
@@ -133,23 +135,26 @@ def _shared_limits(crane: Crane, hoist_id: str, path: LoadPath) -> Iterator[str]
 
 
 def _rate_crane(
-    crane_id: str, crane: Crane, group: str | None, rigs: dict[str, RigRating]
+    site: Site, crane_id: str, group: str | None, rigs: dict[str, RigRating]
 ) -> CraneRating:
-    mechanisms = {}
+    crane, mechanisms = site.cranes[crane_id], {}
     for name, mechanism in crane.mechanisms.items():
         is_bare = rigs and name in crane.hoists and not crane.hoists[name].rig
         assumed = ["rig is not given: its limit is for the bare hook"] if is_bare else []
-        duty = Duty.of(crane, name, group or mechanism.design.group)
+        duty = Duty.of(crane, name, group or mechanism.design.rated_group)
         mechanisms[name] = _rate_mechanism(f"{crane_id}.{name}", duty, assumed)
     checks = _under(crane_id, structure_checks(crane))
     for name, hoist in crane.hoists.items():
-        path, rig = LoadPath.of(crane, name, group), rigs.get(hoist.rig or "", RigRating())
+        path = LoadPath.of(crane, name, group, site_limits(site, crane_id, name))
+        rig, most_kg = rigs.get(hoist.rig or "", RigRating()), charts.most_kg(hoist)
+        charted = [Part("", "load chart, at its most", most_kg)] if most_kg else []
         carrying = [name, *(id for id, travel in crane.travels.items() if name in travel.hoists)]
         on_path = [check for id in carrying for check in mechanisms[id].checks]
         mechanisms[name] = replace(
             mechanisms[name],
-            parts=path.parts(rig.parts, {}),
+            parts=path.parts([*charted, *rig.parts], {}),
             path_checks=on_path + checks + rig.checks,
+            varying=list(charts.varying_in_words(hoist)),
             shared=list(_shared_limits(crane, name, path)),
         )
     unchecked = [f"{crane_id}.{line}" for line in structure_unchecked(crane)]
@@ -162,7 +167,7 @@ def _rate_crane(
 def survey_site(site: Site, group: str | None = None) -> SiteRating:
     """Each mechanism is rated at `group`, or else at its own design group."""
     rigs = {rig_id: rate_rig(rig_id, rig) for rig_id, rig in site.rigs.items()}
-    cranes = {name: _rate_crane(name, crane, group, rigs) for name, crane in site.cranes.items()}
+    cranes = {name: _rate_crane(site, name, group, rigs) for name in site.cranes}
     return SiteRating(cranes, rigs)
 
 
@@ -174,7 +179,15 @@ def _check_json(check: Check) -> dict[str, Any]:
 
 def rating_json(rating: SiteRating) -> dict[str, Any]:
     """The value that `rigmon check --json` prints."""
-    keys = ("group", "capacity_kg", "no_capacity_reason", "governing", "parts_kg", "shared")
+    keys = (
+        "group",
+        "capacity_kg",
+        "no_capacity_reason",
+        "governing",
+        "parts_kg",
+        "shared",
+        "varying",
+    )
     return {
         "checks": [_check_json(check) for check in rating.checks],
         "hoists": {

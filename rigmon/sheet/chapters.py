@@ -37,6 +37,9 @@ _LIVE_KEYS = {
     "history",
     "alarms",
     "lifts",
+    "chart",
+    "charts",
+    "derate",
 }
 
 
@@ -119,6 +122,7 @@ def _mechanism(id: str, mechanism: Hoist | Travel, rating: MechanismRating) -> C
     chapter = Chapter(f"{kind} {id}", basis, _given(mechanism, _LIVE_KEYS))
     chapter.tables = _checks("Checks at rated load", rating.checks, Units(mechanism))
     if isinstance(mechanism, Hoist):
+        chapter.basis += "".join(f" The {words}." for words in rating.varying)
         unit, governing = mechanism.rated_load.unit, rating.governing
         chapter.limits = [
             (name, show_allowed(unit, kg), name == governing)

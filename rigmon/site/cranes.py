@@ -26,6 +26,7 @@ from rigmon.site.parsing.fields import (
 )
 from rigmon.site.parsing.section import Mistake, Section, entries, nearest
 from rigmon.site.steelwork.structure import Steelwork
+from rigmon.site.varying.charts import VaryingRating
 
 
 class Mechanism(Section):
@@ -68,12 +69,16 @@ class Mechanism(Section):
         return self.has_motion_signal or bool(self.hour_meter)
 
 
-class Hoist(Mechanism, HoistParts):
+class Hoist(Mechanism, VaryingRating, HoistParts):
     rated_load: Load
     dead_load: LoadOrZero = default("0 kg", q.LOAD)
     load: Annotated[str, signal_of(q.LOAD), Field(examples=['"hook_load"'])]
     rig: Annotated[str, entry_of("rigs")] | None = None
     lifts: LiftTuning | None = None
+
+    @property
+    def signals(self) -> list[str]:
+        return [*super().signals, *self.rating_signals]
 
     @property
     def maximum_kg(self) -> float:
@@ -121,6 +126,7 @@ class Crane(Steelwork):
     name: Text | None = None
     commissioned: Date | None = None
     design_life: Annotated[Duration, Field(examples=['"20 years"'])] | None = None
+    rated_load: Load | None = None  # of all its hooks together
     hoists: dict[Id, Hoist] = {}
     travels: dict[Id, Travel] = {}
 

@@ -19,6 +19,7 @@ from rigmon.site.outputs.mqtt import Mqtt
 from rigmon.site.parsing.fields import Duration, FilePath, Id
 from rigmon.site.parsing.section import Mistake, Section, nearest
 from rigmon.site.rigs.rig import Rig
+from rigmon.site.varying.shared_limits import SharedLimit
 
 
 def _read_timezone(name: object) -> tzinfo:
@@ -59,6 +60,7 @@ class Site(Section):
     signals: dict[Id, Signal] = {}
     cranes: dict[Id, Crane] = {}
     rigs: dict[Id, Rig] = {}
+    limits: dict[Id, SharedLimit] = {}
 
     @property
     def used_signals(self) -> list[str]:
@@ -137,6 +139,9 @@ class Site(Section):
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from self._signal_mistakes()
         yield from self._rename_mistakes()
+        hoists = [f"{id}.{name}" for id, crane in self.cranes.items() for name in crane.hoists]
+        for name, limit in self.limits.items():
+            yield from ((f"limits.{name}.{key}", fix) for key, fix in limit.hoist_mistakes(hoists))
         for crane_id, crane in self.cranes.items():
             for name, travel in crane.travels.items():
                 stated = travel.moving_above

@@ -39,6 +39,15 @@ KINDS = {
     ),
     "travel": (FOUNDRY, {}, TRAVEL, ("wheel",), "ladle.long.", "ladle.long:", ""),
     "rope": (FOUNDRY, {}, f"{HOIST}.rope", WINDINGS, "ladle.main.", "ladle.main:", "rope"),
+    "chain": (
+        ROOT / "config" / "twin-hoist.toml",
+        {},
+        "cranes.small.hoists.main",
+        (),
+        "small.main.",
+        "small.main:",
+        "",
+    ),
     "hook": (FOUNDRY, {}, HOIST, (), "ladle.main.", "ladle.main:", ""),
     "wheel": (
         FOUNDRY,

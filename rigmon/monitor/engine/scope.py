@@ -58,13 +58,13 @@ class Scope:
         self._accounts: list[Account[Any]] = []
 
     def _tuning(self) -> AlarmTuning:
-        """A travel or a detail bounces with its hooks, so it has their `pick_up`."""
+        """What carries hooks bounces with them, so it has their `pick_up`."""
         crane, tuning = self.crane, self.site.alarms
         carried: Iterable[str] = ()
         if self.kind is Kind.TRAVEL:
             carried = crane.travels[self.name].hoists
-        elif self.kind is Kind.DETAIL:
-            hoist = crane.details[self.name].hoist
+        elif self.kind is not Kind.HOIST:
+            hoist = crane.details[self.name].hoist if self.kind is Kind.DETAIL else None
             carried = [hoist] if hoist else crane.hoists
         own_tunings = (crane.hoists[name].alarms for name in carried)
         if pick_up := next((each.pick_up for each in own_tunings if each and each.pick_up), None):
@@ -101,6 +101,10 @@ class Scope:
         account = Account(self.stored.sums_of(self.subject, self.period.period).of(kind))
         self._accounts.append(account)
         return account
+
+    def total(self, kind: type[T]) -> T:
+        """The sums of this kind that an earlier rule keeps, in the present life period."""
+        return next((e.total for e in self._accounts if isinstance(e.pending, kind)), kind())
 
     def saved(self, kind: type[S]) -> S:
         return self.stored.states_of(self.subject).of(kind)

@@ -1,6 +1,6 @@
 """A mechanism's classes, life and forecast, and its `duty` and `life` alarms."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
 
 from rigmon.model.bundle import Bundle
@@ -16,6 +16,7 @@ from rigmon.monitor.life.coverage import Coverage
 from rigmon.monitor.life.projection import Outlook, Projection
 from rigmon.monitor.life.rating import RatingRecord
 from rigmon.monitor.life.use import Basis, DutyClasses, Use, earlier_use, recorded_use
+from rigmon.standards import iso4301
 
 
 @dataclass(frozen=True)
@@ -111,10 +112,10 @@ class MechanismLife(Rule):
         final = None if projection.repeats is None else use.plus(recorded, projection.repeats)
         projected = ProjectedDuty(
             running_h=final.running_h if final else None,
-            **vars((final or Use()).classes()),
+            **vars(self._classes(final or Use())),
             **vars(projection.outlook),
         )
-        left_h, reached = design.full_load_h - use.full_load_h, use.classes()
+        left_h, reached = design.full_load_h - use.full_load_h, self._classes(use)
         due = projection.due(left_h, recorded.full_load_h)
         return LifeFigures(
             **vars(reached),
@@ -136,9 +137,23 @@ class MechanismLife(Rule):
             verdict=_in_words(design.group, reached.group, projected, left_h, due),
         )
 
+    def _classes(self, use: Use) -> DutyClasses:
+        """Table 3 has no group under M3, so a lighter design is compared in ISO 4301's groups."""
+        found = use.classes()
+        if (
+            self._design.group < self._design.rated_group == found.group
+            and found.km_cubic is not None
+        ):
+            iso = iso4301.mechanism_classes(use.running_h, found.km_cubic)
+            return replace(found, group=min(iso.group, found.group))
+        return found
+
     def notes(self, now_s: float, figures: Bundle[Figures]) -> list[str]:
         own = figures.find(LifeFigures)
-        return verdict.assumptions(own.projected, own.projected) if own else []
+        notes = verdict.assumptions(own.projected, own.projected) if own else []
+        if self._design.group < self._design.rated_group:
+            notes.append("BS 2573-2 starts at M3, so the groups M1 and M2 are those of ISO 4301")
+        return notes
 
 
 def _judge_duty(figures: LifeFigures) -> verdict.DutyVerdict:

@@ -22,7 +22,7 @@ class Rerating(Rule):
     def __init__(self, scope: Scope, working_group: Value[str | None], limits: HookLimits) -> None:
         self._scope, self._working_group, self._limits = scope, working_group, limits
         self.inputs = working_group, *limits.values
-        self._group = self._design_group = scope.crane.mechanisms[scope.name].design.group
+        self._group = self._design_group = scope.crane.mechanisms[scope.name].design.rated_group
         self._found: list[Shortfall] = []
         self._shortfalls: list[Shortfall] = []  # those that no derating resolves
 

@@ -12,7 +12,7 @@ from rigmon.monitor.engine.rows import Rows
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.lifts.finder import Learned, LiftFinder
-from rigmon.monitor.lifts.lift import OVER_RANGE_KG, Lift, Sample
+from rigmon.monitor.lifts.lift import OVER_RANGE_KG, Lift, Place, Sample
 from rigmon.monitor.limits.demand import Hook
 from rigmon.monitor.limits.rig_choice import FittedRig
 from rigmon.readings import OVER_RANGE, Floats
@@ -28,6 +28,7 @@ class SavedLift:
     samples: Sequence[Sample]
     is_assumed: bool = False
     steady_kg: float = 0.0
+    least_rating: tuple[float, float | None, str | None] | None = None
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,11 @@ class LiftDetector(Rule):
         if lift := self._finder.lift:
             samples = lift.thinned(_SAVED_SAMPLES) if lift.held_s else []
             seen = lift.started_wall_s, max(lift.peak_kg, 0.0), lift.over_range
-            saved = SavedLift(*seen, samples, lift.is_assumed, lift.steady_kg)
+            place = lift.place
+            least = (
+                None if place.rating_kg is None else (place.rating_kg, place.radius_m, place.chart)
+            )
+            saved = SavedLift(*seen, samples, lift.is_assumed, lift.steady_kg, least)
         return LiftState(saved, self._finder.learned)
 
     def figures(self, now_s: float) -> RestFigures:
@@ -125,6 +130,7 @@ class LiftDetector(Rule):
 def _restored(saved: SavedLift) -> Lift:
     lift = Lift(saved.started_wall_s, saved.peak_kg, saved.over_range, interrupted=True)
     lift.is_assumed, lift.steady_kg = saved.is_assumed, saved.steady_kg
+    lift.place = Place(*saved.least_rating or ())
     # Earlier releases marked a load that is over range with a greater number.
     lift.set_samples([(min(load_kg, OVER_RANGE_KG), held_s) for load_kg, held_s in saved.samples])
     return lift

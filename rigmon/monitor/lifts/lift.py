@@ -17,6 +17,19 @@ OVER_RANGE_KG = 1e12
 Sample = tuple[float, float]  # a load, and how long it held
 
 
+@dataclass
+class Place:
+    """Where a lift's rating was least. Only a hoist with a chart or a zone fills it in."""
+
+    rating_kg: float | None = None
+    radius_m: float | None = None
+    chart: str | None = None
+    chart_kg: float = math.inf  # the least that its chart allowed, whatever the zones
+    # The worst of its readings over the rating at that moment, and that rating's label.
+    ratio: float = 0.0
+    governing: str = ""
+
+
 @dataclass(eq=False)
 class Lift:
     started_wall_s: float
@@ -27,6 +40,7 @@ class Lift:
     is_assumed: bool = False
     steady_kg: float = 0.0  # its highest steady level
     pace_s: float = math.inf  # the shortest time between two of its readings
+    place: Place = field(default_factory=Place)
     loads_kg: "array[float]" = field(default_factory=lambda: array("d"))
     held_s: "array[float]" = field(default_factory=lambda: array("d"))
 

@@ -14,6 +14,7 @@ from rigmon.monitor.engine.rows import Rows, peak
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.life.rigs import RigBook
+from rigmon.monitor.lifts.cycles import CraneCycles
 from rigmon.monitor.lifts.detector import LiftDetector
 from rigmon.monitor.lifts.lift import Lift
 from rigmon.monitor.lifts.sums import LiftSums
@@ -39,6 +40,10 @@ class LiftEnded(Body):
     proof_test: bool
     coarse: bool  # its load was read so seldom that it may be several lifts
     dynamic_factor: float | None
+    # With a chart or a zone: its least rating, and where that was.
+    rating_kg: float | None
+    radius_m: float | None
+    chart: str | None
 
 
 @dataclass(frozen=True)
@@ -61,12 +66,14 @@ class LiftRecord(Rule):
         rig: Value[FittedRig],
         proof_factor: ProofFactor,
         rigs: RigBook,
+        cycles: CraneCycles,
     ) -> None:
         self._scope, self._path, self._rig, self._rigs = scope, path, rig, rigs
         self._hoist, self._proof_factor = scope.crane.hoists[scope.name], proof_factor
         self._lift, self._ended, self._carriers = detector.lift, detector.ended, measured
         channels = (channel for part in measured for channel in part.channels)
         self.inputs = *channels, *pins, self._lift, self._ended, path, rig, proof_factor
+        self._cycles = cycles
         self._slow_polls = scope.site.slow_polls(self._hoist.load)
         self._account = scope.account(LiftSums)
         self._followed: Lift | None = None
@@ -108,14 +115,19 @@ class LiftRecord(Rule):
         weight_kg = max(lift.peak_kg, hoist.rated_load) if load_kg is None else load_kg
         sums, path = self._account.pending, self._path.value
         sums.lifts += 1
-        sums.lifts_cubed += ((weight_kg + hoist.dead_load) / hoist.maximum_kg) ** 3
+        self._cycles.count(
+            self._scope.name, lift, weight_kg, self._scope.calendar.wall_s(now_s), sums
+        )
         sums.coarse_lifts += lift.is_coarse
         if rig.id:
             self._rigs.count(self._scope.subject.crane, rig.id, LiftSums(lifts=1))
         carriers = (e.part for e in path.carriers if not (e.is_wheel or e.other_hoists))
-        parts = (e for e in (*path.own, *rig.rating.parts, *carriers) if not e.signal)
+        parts = (e for e in (*path.own, *rig.judged_parts, *carriers) if not e.signal)
+        place = lift.place
         at_peak = [(part.ratio(lift.peak_kg), part.label) for part in parts]
-        ratio, governing = max(*at_peak, self._worst, key=lambda each: each[0])
+        ratio, governing = max(
+            *at_peak, self._worst, (place.ratio, place.governing), key=lambda each: each[0]
+        )
         ended = LiftEnded(
             started=lift.started_wall_s,
             duration_s=lift.duration_s,
@@ -130,6 +142,9 @@ class LiftRecord(Rule):
             proof_test=self._in_test,
             coarse=lift.is_coarse,
             dynamic_factor=lift.dynamic_factor,
+            rating_kg=place.rating_kg,
+            radius_m=place.radius_m,
+            chart=place.chart,
         )
         self._scope.record(now_s, ended)
 

@@ -8,7 +8,8 @@ from rigmon.model.sums import Bins, Greatest, Tally
 @dataclass
 class LiftSums(Tally):
     lifts: int = 0
-    lifts_cubed: float = 0.0  # Σ (P/Pmax)³ over a hoist's lifts
+    lifts_cubed: float = 0.0  # Σ (load / the crane's rating)³, with a shared lift's only once
+    shared_lifts: int = 0  # those that were part of another hoist's lift
     coarse_lifts: int = 0  # those whose load was read less than once a second
 
 

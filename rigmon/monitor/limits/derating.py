@@ -12,7 +12,7 @@ from rigmon.model.states import State
 from rigmon.model.subjects import Kind
 from rigmon.monitor.engine.rule import Rule, Value
 from rigmon.monitor.engine.scope import Scope
-from rigmon.ratings.load_path import LoadPath
+from rigmon.ratings.load_path import LoadPath, site_limits
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ class Derating(Rule):
     def __init__(self, scope: Scope) -> None:
         self._scope, self._saved = scope, scope.saved(DeratingState).derating
         self._rated_load = scope.crane.hoists[scope.name].rated_load
-        self._whole_path = LoadPath.of(scope.crane, scope.name)
+        shared = site_limits(scope.site, scope.subject.crane, scope.name)
+        self._whole_path = LoadPath.of(scope.crane, scope.name, shared=shared)
         self.path = Value(self._whole_path.derated_to(self.limit_kg))
         self.own_parts = Value(self.path.value.own)
         self.most_kg = Value(self.path.value.own[0].capacity_kg)

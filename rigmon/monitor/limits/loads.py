@@ -7,6 +7,7 @@ from functools import partial
 from rigmon.model.encoding import known
 from rigmon.model.levels import Level
 from rigmon.model.reports import LivePart
+from rigmon.model.subjects import MECHANISMS, Kind
 from rigmon.monitor.alarms.handling import LIMIT
 from rigmon.monitor.alarms.ratio import RatioAlarm
 from rigmon.monitor.engine.rows import Band, Rows, peak
@@ -36,6 +37,8 @@ def clear_parts_not_in_use(now_s: float, before: Mapping[Part, RatioAlarm], kept
 class LoadLimits(Rule):
     """One alarm for each part. While all is well a sample costs one comparison for them all."""
 
+    owners = (*MECHANISMS, Kind.STRUCTURE)
+
     def __init__(
         self,
         scope: Scope,
@@ -51,6 +54,8 @@ class LoadLimits(Rule):
         self.raised: RaisedParts = Value({})
         self._load_kg = math.nan
         self._peak_kg = -math.inf
+        self._judged: dict[Part, RatioAlarm] = {}
+        self._tuning = scope.tuning
         self._fit()
 
     def update(self, now_s: float) -> None:
@@ -95,16 +100,16 @@ class LoadLimits(Rule):
         self._peak_kg = max(self._peak_kg, peak(loads_kg, start, end))
 
     def _fit(self) -> None:
-        rig_parts = self._rig.value.rating.parts if self._rig else []
+        """An alarm keeps its running delays when only its part's capacity changes."""
+        rig_parts = self._rig.value.judged_parts if self._rig else []
         tuning = tuned_for_tests(self._scope.tuning, self._proof_factors)
+        kept = {p.alarm: each for p, each in self._judged.items()} if tuning == self._tuning else {}
+        self._parts = {p.alarm: p for p in (*self._own_parts.value, *rig_parts) if not p.signal}
+        self._tuning = tuning
         self._judged = {
-            part: RatioAlarm(
-                self._scope.alarm(part.alarm, LIMIT),
-                tuning,
-                partial(self._describe, part),
-            )
-            for part in (*self._own_parts.value, *rig_parts)
-            if not part.signal
+            part: kept.get(kind)
+            or RatioAlarm(self._scope.alarm(kind, LIMIT), tuning, partial(self._describe, kind))
+            for kind, part in self._parts.items()
         }
         self._fold()
 
@@ -118,8 +123,8 @@ class LoadLimits(Rule):
         self.wake_at(wake_s)
         self.raised.set(raised_among(self._judged))
 
-    def _describe(self, part: Part, ratio: float | None) -> str:
-        unit = self._load.unit
+    def _describe(self, kind: str, ratio: float | None) -> str:
+        part, unit = self._parts[kind], self._load.unit
         limit = f"{part.label}, {unit.show_limit(max(part.capacity_kg, 0.0))}"
         if ratio is None:
             return f"{OVER_RANGE.reason}: the limit is {limit}"

@@ -33,6 +33,15 @@ class FittedRig:
     # While the rig is not known: the parts of every rig that it may be.
     possible_parts: Sequence[Part]
 
+    @property
+    def judged_parts(self) -> Sequence[Part]:
+        """Its own. While it is not known, the `rig` alarm goes by the weakest that it may be."""
+        if not self.possible_parts:
+            return self.rating.parts
+        weakest = min(self.possible_parts, key=lambda part: part.capacity_kg)
+        own = (part for part in self.rating.parts if part.alarm != "rig")
+        return [*own, Part("rig", weakest.label, weakest.capacity_kg)]
+
 
 @dataclass(frozen=True)
 class RigChanged(Body):
@@ -120,8 +129,8 @@ class RigChoice(Rule):
     def _set_alarm(self, now_s: float) -> None:
         if self._alarm and self._doubt:
             message = (
-                "the fitted rig is not known, and overload alarms take it to be "
-                f"{self.fitted.value.id or 'the bare hook'}: select the rig that is on the hook"
+                "the fitted rig is not known, so overloads are judged against the weakest: "
+                "select the rig that is on the hook"
             )
             self._alarm.set(now_s, Level.ALARM, message, causes=[self._doubt])
         elif self._alarm:

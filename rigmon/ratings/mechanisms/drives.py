@@ -204,7 +204,7 @@ def _rate_gear(duty: Duty, name: str, gear: Gear) -> Finding:
     formula = "Km·torque ≤ rated torque"
     if duty.wear_factor > 1:
         formula = f"∛n·{formula}"
-        inputs[f"n, the use as {duty.group} over {design.group}"] = Figure(duty.wear_factor)
+        inputs[f"n, the use as {duty.group} over {design.rated_group}"] = Figure(duty.wear_factor)
     check = Check(
         f"gears.{name}",
         f"{name} gear",

@@ -82,7 +82,7 @@ class Duty:
 
         rigmon's own rule, not a standard's: each group of Table 3 doubles the use.
         """
-        steps = GROUPS.index(self.group) - GROUPS.index(self.mechanism.design.group)
+        steps = GROUPS.index(self.group) - GROUPS.index(self.mechanism.design.rated_group)
         return 1 << max(steps, 0)
 
     def hook_load_at(self, share: float, preload_kg: float) -> float:

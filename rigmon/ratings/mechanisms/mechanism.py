@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rigmon.ratings.assumptions import defaults_taken
+from rigmon.ratings.mechanisms.chains import rate_chain
 from rigmon.ratings.mechanisms.drives import rate_drives
 from rigmon.ratings.mechanisms.findings import Duty, Finding, Gap, gaps
 from rigmon.ratings.mechanisms.hooks import rate_hook
@@ -15,12 +16,13 @@ from rigmon.site.cranes import Crane, Hoist
 
 def rate_mechanism(duty: Duty) -> tuple[list[Finding], list[Gap]]:
     """Every check at rated load, and all that could not be checked."""
-    raters = rate_ropes, rate_hook, wheel_findings, rate_drives
+    raters = rate_ropes, rate_chain, rate_hook, wheel_findings, rate_drives
     found = [each for rate in raters for each in rate(duty)]
     findings = [each for each in found if isinstance(each, Finding)]
     kind, cannot_occur = "travel", []
     if isinstance(hoist := duty.mechanism, Hoist):
         kind, cannot_occur = "hoist", ["hook" if hoist.grab else "holding_rope"]
+        cannot_occur += ["rope"] if hoist.chain else []
     own = gaps(kind, (each.check.id for each in findings), cannot_occur)
     return findings, [*own, *(each for each in found if isinstance(each, Gap))]
 
@@ -31,7 +33,11 @@ def mechanism_assumptions(duty: Duty) -> Iterator[str]:
     has_drive = mechanism.shafts or mechanism.gears
     if mechanism.ropes:
         yield "the tensions of its other ropes must include all dynamic loads (BS 2573-2, 8.5.1.2)"
+    if mechanism.design.group < duty.group == "M3":
+        yield f"BS 2573-2 starts at M3, so its parts are rated as M3, not {mechanism.design.group}"
     if isinstance(mechanism, Hoist):
+        if mechanism.load_charts:
+            yield "its load charts are taken as right. No other limit depends on the position"
         if has_drive and mechanism.impact_factor:
             yield "inertia and friction are taken to add less than impact does (BS 2573-2, 5.3.2)"
         return

@@ -96,7 +96,7 @@ def _worst_winding(duty: Duty, line: _Line, component: str) -> Finding:
     rigmon's own rule, not a standard's: the worst group from the design's up to this one counts.
     """
     last = GROUPS.index(duty.group)
-    groups = GROUPS[min(GROUPS.index(duty.mechanism.design.group), last) : last + 1]
+    groups = GROUPS[min(GROUPS.index(duty.mechanism.design.rated_group), last) : last + 1]
     *easier, own = (_rate_winding(duty, line, component, group) for group in groups)
     worst = max([own, *easier], key=lambda each: each.check.ratio).check
     if worst is not own.check:

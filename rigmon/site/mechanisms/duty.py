@@ -10,9 +10,12 @@ from rigmon.site.parsing.section import Mistake, Section
 from rigmon.standards import fem9755
 from rigmon.standards.bs2573 import classification as bs
 
+_BY_FEM_NAME = {name: group for group, name in fem9755.FEM_GROUP_NAME.items()}
 Group = Annotated[
-    str, choice(*bs.GROUPS, also={name: group for group, name in fem9755.FEM_GROUP_NAME.items()})
+    str, choice(*bs.GROUPS, also={name: g for name, g in _BY_FEM_NAME.items() if g in bs.GROUPS})
 ]
+# With ISO's and FEM's two lightest, which BS 2573-2 lacks.
+DesignGroup = Annotated[str, choice(*fem9755.FEM_GROUP_NAME, also=_BY_FEM_NAME)]
 
 
 class Design(Section):
@@ -20,12 +23,17 @@ class Design(Section):
 
     utilisation: Annotated[str, choice(*bs.SERVICE_LIFE_H)] | None = None
     loading: Annotated[str, choice(*bs.NOMINAL_SPECTRUM_FACTOR)] | None = None
-    stated_group: Annotated[Group | None, Field(alias="group")] = None
+    stated_group: Annotated[DesignGroup | None, Field(alias="group")] = None
     full_load_life: Duration | None = None
 
     @property
     def group(self) -> str:
         return self.stated_group or bs.group(str(self.utilisation), str(self.loading))
+
+    @property
+    def rated_group(self) -> str:
+        """The group that its parts are rated at. BS 2573-2 starts at M3."""
+        return max(self.group, bs.GROUPS[0])
 
     @property
     def km_cubic(self) -> float:
@@ -56,7 +64,7 @@ class Design(Section):
     def value_mistakes(self) -> Iterator[Mistake]:
         if self.utilisation and self.loading:
             tabled = bs.group(self.utilisation, self.loading)
-            if tabled != self.group:
+            if tabled != self.rated_group:
                 yield "group", f"disagrees with Table 3, which gives {tabled}: correct or remove it"
 
 

@@ -10,7 +10,7 @@ from rigmon.site.mechanisms.drives import Gear, Shaft
 from rigmon.site.mechanisms.duty import Design, Group
 from rigmon.site.mechanisms.ropes import Grab, OtherRope, Rope
 from rigmon.site.mechanisms.wheels import Wheel
-from rigmon.site.parsing.fields import Id, Load
+from rigmon.site.parsing.fields import Force, Id, Load, Share
 from rigmon.site.parsing.section import Mistake, Section
 from rigmon.standards.bs2573 import hooks
 
@@ -18,6 +18,13 @@ from rigmon.standards.bs2573 import hooks
 class Hook(Section):
     capacity: Load
     rated_for: Annotated[Group | None, Field(alias="group")] = None
+
+
+class Chain(Section):
+    falls: Annotated[int, Field(ge=1, le=100, examples=["2"])]
+    breaking_load: Force
+    factor: Annotated[float, Field(ge=1, le=20, examples=["5"])]  # of safety, from its maker
+    efficiency: Share = 1.0
 
 
 class Parts(Identity):
@@ -35,13 +42,16 @@ class Parts(Identity):
 class HoistParts(Parts):
     impact_factor: Annotated[float, Field(ge=1, le=3)] | None = None
     rope: Rope | None = None
+    chain: Chain | None = None
     grab: Grab | None = None
     hook: Hook | None = None
 
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from super().value_mistakes()
+        if self.chain and (self.rope or self.grab):
+            yield "chain", "cannot be given with a rope or a grab: remove one of them"
         if (hook := self.hook) and hook.rated_for:
-            group = self.design.group
+            group = self.design.rated_group
             try:
                 hooks.derated_capacity_kg(hook.capacity, group, hook.rated_for)
             except ValueError:

@@ -32,6 +32,10 @@ class RigChange(Note):
     rig: Annotated[str, Field(max_length=64)] | None = Field(description="null is the bare hook")
 
 
+class ChartChange(Note):
+    chart: Annotated[str, Field(max_length=64)]
+
+
 class Signed(_Body):
     who: Who
     why: Why
@@ -84,6 +88,12 @@ def router(backend: Backend) -> APIRouter:
     async def change_rig(crane: str, hoist: str, caller: Operator, body: RigChange) -> Response:
         """For an operator. It is refused while the rig in use is overloaded."""
         acting(crane, caller, body).change_rig(hoist, body.rig)
+        return await outcome()
+
+    @routes.post("/cranes/{crane}/hoists/{hoist}/chart")
+    async def change_chart(crane: str, hoist: str, caller: Operator, body: ChartChange) -> Response:
+        """For an operator. It is refused while the chart in use is overloaded."""
+        acting(crane, caller, body).change_chart(hoist, body.chart)
         return await outcome()
 
     @routes.post("/cranes/{crane}/alarms/{name}/shelve")

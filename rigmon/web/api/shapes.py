@@ -97,10 +97,23 @@ class RigFacts(BaseModel):
     governing: str | None
 
 
+class LengthUnit(BaseModel):
+    symbol: str
+    m: float
+
+
+class ChartedHoistFacts(HoistFacts):
+    charts: dict[str, list[list[float]]] = Field(
+        description='The corners of each load chart, in m and kg. A lone `chart` has the id "".'
+    )
+    position_unit: LengthUnit | None
+    chooses_chart: bool = Field(description="Whether the operator chooses among them")
+
+
 class CraneFacts(BaseModel):
     id: str
     name: str
-    hoists: dict[str, HoistFacts]
+    hoists: dict[str, ChartedHoistFacts]
     travels: list[str]
     rigs: dict[str, RigFacts]
 

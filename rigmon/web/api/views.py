@@ -10,8 +10,10 @@ from rigmon.monitor.crane import CraneMonitor
 from rigmon.monitor.engine.scope import Scope
 from rigmon.monitor.lifts.hook_load import HookLoad
 from rigmon.monitor.limits.hoist_limit import HoistLimit
+from rigmon.ratings.charts import Curve
 from rigmon.ratings.rigs.rig import rate_rig
 from rigmon.site import Site
+from rigmon.site.cranes import Hoist
 from rigmon.web.backend import Backend
 from rigmon.web.operator.heading import heading
 
@@ -91,12 +93,25 @@ def _hoist_facts(hoist: Scope) -> Json:
     }
 
 
+def _chart_facts(hoist: Hoist) -> Json:
+    charts = hoist.load_charts
+    unit = next((each.points[0][0].unit for each in charts.values()), None)
+    return {
+        "charts": {name: list(Curve(each).outline()) for name, each in charts.items()},
+        "position_unit": unit and {"symbol": unit.symbol, "m": unit.factor},
+        "chooses_chart": hoist.operator_chooses_chart,
+    }
+
+
 def crane_facts(crane: CraneMonitor, rigs: Json) -> Json:
     """What stays the same for as long as the service runs."""
     return {
         "id": crane.id,
         "name": crane.described.name or crane.id,
-        "hoists": {name: _hoist_facts(crane.mechanisms[name]) for name in crane.hooks},
+        "hoists": {
+            name: _hoist_facts(crane.mechanisms[name]) | _chart_facts(hoist)
+            for name, hoist in crane.described.hoists.items()
+        },
         "travels": list(crane.described.travels),
         "rigs": rigs,
     }

@@ -11,11 +11,13 @@ from rigmon.monitor.alarms.board import Alarm
 from rigmon.monitor.fatigue.stress_limit import LiveStress
 from rigmon.monitor.lifts.hook_load import LiveLoad
 from rigmon.monitor.limits.hoist_limit import LiveLimit
+from rigmon.monitor.limits.present_rating import LEAST_RATING
 from rigmon.monitor.limits.proof_test import LiveProofTest
 
 # Kinds of alarm under which a load that is within its limit may still not be safe.
 _DOUBTS = {
     "rig_choice": "The rig is not known",
+    "chart_choice": "The load chart is not known",
     "signal": "A signal is in doubt",
     "zero": "The zero is in doubt",
     "record": "The load signal is in doubt",
@@ -92,13 +94,15 @@ def _judge(
         return levels["sharing"], "The load is shared unevenly"
     if test.proof_test:
         return Level.WARNING, "Proof test"
-    is_over = load.load_kg > limit.limit_kg
+    is_over = load.load_kg > max(limit.limit_kg, LEAST_RATING * load.rated_kg)
     if worst.level:
         how_far = "Over" if is_over or (worst.ratio or 0.0) > 1 else "Near"
         return worst.level, f"{how_far} the limit: {worst.label}"
     # An alarm waits a moment before it rises. The heading does not.
     if is_over:
         return Level.WARNING, "Over the limit"
+    if not limit.limit_kg:
+        return Level.WARNING, "No load is allowed"
     is_near = load.load_kg >= limit.limit_kg * warning_ratio
     return Level.NORMAL, "Near the limit" if is_near else "Within the limit"
 

@@ -69,7 +69,7 @@ def crane_class(store: Store, now: Snapshot, crane_id: str) -> CraneClass | None
         for number in range(now.life(subject).period + 1)
     )
     sums: Sums = reduce(add_sums, each_period, Bundle())
-    if not (lifts := sums.of(LiftSums).lifts):
+    if not (lifts := sums.of(LiftSums).lifts - sums.of(LiftSums).shared_lifts):
         return None
     kp_cubic = sums.of(LiftSums).lifts_cubed / lifts
     periods = joined(sums.of(Record).weighed, now.weighed[crane_id])

@@ -19,6 +19,7 @@ RECORD_TITLES = {
     "shelve": "Shelved",
     "unshelve": "Unshelved",
     "rig_change": "Rig changed",
+    "chart_change": "Load chart changed",
     "proof_test": "Proof test started",
     "proof_test_end": "Proof test ended",
     "derate": "Derating",
@@ -134,6 +135,8 @@ def in_words(record: Record, site: Site, unit: Unit) -> str:
             )
         case "rig_change":
             return f"from {details['from'] or 'no rig'} to {details['to'] or 'no rig'}"
+        case "chart_change":
+            return f"from {details['from'] or 'not known'} to {details['to']}"
         case "rename":
             return f"{details['kind']} {details['from']} is now {details['to']}"
         case "retire":

@@ -26,7 +26,7 @@ from rigmon.monitor.life.use import UNOBSERVED_FACTOR
 from rigmon.monitor.life.verdict import working_group
 from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
-from rigmon.web.planner import life, logs, spans, views
+from rigmon.web.planner import life, load_chart, logs, spans, views
 from rigmon.web.planner.duty import Motor
 from rigmon.web.planner.load_plot import Replayed
 from rigmon.web.planner.reading import ledger_of
@@ -80,6 +80,7 @@ def templates() -> Environment:
         "bs": bs,
         "iso_classes": life.iso_classes,
         "FEM_GROUP_NAME": FEM_GROUP_NAME,
+        "MOST_CHARTED_LIFTS": load_chart.MOST_LIFTS,
         "RECENT_DAYS": views.RECENT_DAYS,
         "RECORD_TITLES": logs.RECORD_TITLES,
         "SPAN_NAMES": spans.NAMES,

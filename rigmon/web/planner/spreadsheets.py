@@ -27,11 +27,21 @@ class Table(NamedTuple):
 
 
 _LIFT_FIGURES = ("duration_s", "load_kg", "peak_kg", "rated_kg", "ratio", "governing", "rig")
+_LIFT_DETAILS = ("dynamic_factor", "radius_m", "rating_kg", "chart")
 _ALARM_STATE = ("name", "level", "previous", "acknowledged", "ratio", "message", "shelved_until")
 TABLES = {
     "lifts": Table(
         ["lift"],
-        ["mechanism", "started", *_LIFT_FIGURES, "over_range", "interrupted", "proof_test", "id"],
+        [
+            "mechanism",
+            "started",
+            *_LIFT_FIGURES,
+            "over_range",
+            "interrupted",
+            "proof_test",
+            "id",
+            *_LIFT_DETAILS,
+        ],
     ),
     "alarms": Table(
         ["alarm", "acknowledge", "shelve", "unshelve"],

@@ -13,6 +13,7 @@ from rigmon.site import Site
 from rigmon.site.parsing.quantities import Unit
 from rigmon.web.planner import charts, duty, life, logs
 from rigmon.web.planner.drawing import Chart
+from rigmon.web.planner.load_chart import lifts_on_chart
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import EARLIEST, LATEST, Span, midnight_s
 
@@ -42,6 +43,7 @@ class MechanismView:
     loading: Chart | None
     life: Chart | None
     history_full_load_h: float
+    load_chart: Chart | None
     overhauls: list[logs.Record]
     overloads: logs.Overloads
     traces: dict[int, Chart]
@@ -116,6 +118,7 @@ def mechanism(
     overloads = logs.overloads(store, chosen, *window)
     unit = load_unit(site, *subject)
     overhauls = Selection(subject.crane, ["overhaul"], mechanism=subject.name)
+    hoist = site.cranes[subject.crane].hoists.get(subject.name)
     curve = life.life_curve(store, subject, figures.period, basis)
     return MechanismView(
         duty=in_span,
@@ -124,6 +127,7 @@ def mechanism(
         loading=charts.loading(over_time, _charted_days(charted, over_time), marks),
         life=charts.life(curve, figures, now.today),
         history_full_load_h=basis.history.full_load_h,
+        load_chart=lifts_on_chart(store, hoist, chosen._replace(types=["lift"])) if hoist else None,
         overhauls=logs.records(store, overhauls, _MOST_MARKS, None).records,
         overloads=overloads,
         traces={

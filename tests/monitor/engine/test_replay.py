@@ -58,7 +58,33 @@ WEAK_GEAR = '[cranes.bay1.travels.long.gears.box]\ntorque = "17 kNm"\nrated_torq
 WITH_PICK_UP = GANTRY.read_text() + DETAIL + GAUGED_DETAIL
 FULL = WITH_PICK_UP.replace("pick_up =", "# pick_up =")
 TWO_HOISTS = FULL.replace('hoist = "main"', 'hoist = ["main", "aux"]', 1) + SECOND_HOIST
+CHARTS = """rig = "twin_lug"
+charts.a.position = "radius"
+charts.a.when = "a"
+charts.a.points = [["0 m", "9 t"], ["9 m", "9 t"], ["30 m", "4 t"]]
+charts.b.position = "radius"
+charts.b.when = "b"
+charts.b.points = [["2 m", "10 t"], ["40 m", "2 t"]]
+charts.b.interpolate = true
+derate = [
+  { position = "radius", from = "11 m", until = "13 m", to = "3 t" },
+  { when = "a", to = "8 t" },
+]
+"""
+RATINGS_THAT_VARY = """
+[signals.radius]
+unit = "m"
+[signals.a]
+[signals.b]
+on_above = 20
+[limits.runway]
+hoists = ["bay1.main", "bay1.aux"]
+limit = "12 t"
+"""
+CHARTED = TWO_HOISTS.replace('rig = "twin_lug"', CHARTS, 1) + RATINGS_THAT_VARY
 SITES = {
+    "charts": CHARTED.replace("\ndesign_life", '\nrated_load = "11 t"\ndesign_life', 1),
+    "stepped charts": CHARTED.replace("interpolate = true", "interpolate = false"),
     "full": FULL,
     "pick-up": WITH_PICK_UP,
     "weak wheel": FULL.replace('load_rated = "80 kN"', 'load_rated = "400 kN"'),
@@ -77,6 +103,7 @@ def with_every_signal(site, columns):
     hook_kg, aux_kg = columns["hook_load"], columns["aux_load"]
     by_kind = {
         None: columns["wheel_speed"],
+        q.LENGTH: [round(kg / 300, 1) if kg > 0 else 0.0 for kg in aux_kg],
         q.STRESS: [17e3 * kg for kg in aux_kg],
         q.TEMPERATURE: [kg // 1000 * 20 - 60 for kg in hook_kg],
     }

@@ -2,6 +2,7 @@
 
 import { el } from "../api.js";
 import { alarmsCard, findingsCard } from "./alarms.js";
+import { chartCard } from "./chart.js";
 import { follow } from "./feed.js";
 import { hoistCard } from "./hoist.js";
 import { liftsCard } from "./lifts.js";
@@ -28,6 +29,7 @@ export function showCrane(main, craneId, hasYard) {
   const heading = el("h1", {}, craneId);
   const panels = el("div", { class: "panels" });
   let hoists = [];
+  let charts = [];
   let trends = new Map();
   let lifts = null;
   let told = null; // the crane's facts, which each connection begins with
@@ -51,9 +53,11 @@ export function showCrane(main, craneId, hasYard) {
   function build() {
     setText(heading, told.name);
     hoists = Object.keys(told.hoists).map((id) => hoistCard(told, id));
+    const charted = Object.keys(told.hoists).filter((id) => told.hoists[id].position_unit);
+    charts = charted.map((id) => chartCard(told, id));
     const group = (name, cards) => el("div", { class: name }, cards.map((card) => card.node));
     panels.replaceChildren(
-      el("div", { class: "column" }, group("hoists", hoists), group("trends", [...trends.values()])),
+      el("div", { class: "column" }, group("hoists", hoists), group("trends", [...charts, ...trends.values()])),
       group("column", [alarms, findings, ratios, lifts]),
     );
     isNewlyTold = false;
@@ -61,7 +65,7 @@ export function showCrane(main, craneId, hasYard) {
 
   function live(values) {
     if (isNewlyTold) build();
-    for (const card of [...hoists, alarms, findings, ratios, lifts, ...trends.values()]) card.update(values);
+    for (const card of [...hoists, ...charts, alarms, findings, ratios, lifts, ...trends.values()]) card.update(values);
   }
 
   const back = hasYard && el("a", { class: "back", href: "/", "aria-label": "All cranes" }, "‹");

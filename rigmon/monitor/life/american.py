@@ -1,0 +1,63 @@
+"""A hoist's service classes after CMAA 70 and HMI, from what the other rules count."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from rigmon.model.reports import Figures
+from rigmon.model.subjects import Kind
+from rigmon.monitor.duty.starts import StartSums
+from rigmon.monitor.duty.sums import TimeSums
+from rigmon.monitor.engine.rule import Rule
+from rigmon.monitor.engine.scope import Scope
+from rigmon.monitor.life.coverage import Coverage
+from rigmon.monitor.life.projection import Projection
+from rigmon.monitor.lifts.sums import LiftSums
+from rigmon.standards import american
+
+# Less work than an hour says nothing of starts an hour.
+_LEAST_WORK_S = 3600.0
+
+
+@dataclass(frozen=True)
+class AmericanFigures(Figures):
+    cmaa_class: str | None
+    hmi_class: str | None
+
+
+class AmericanClasses(Rule):
+    """CMAA's class is the crane's: for its recorded rate of cycles, over the design life."""
+
+    owners = (Kind.HOIST,)
+
+    def __init__(self, scope: Scope, hoists: Sequence[Scope]) -> None:
+        self._scope, self._hoists = scope, hoists
+
+    def figures(self, now_s: float) -> AmericanFigures:
+        return AmericanFigures(self._cmaa_class(now_s), self._hmi_class())
+
+    def _cmaa_class(self, now_s: float) -> str | None:
+        scope = self._scope
+        lifts = reduce(LiftSums.plus, (each.total(LiftSums) for each in self._hoists))
+        if (cycles := lifts.lifts - lifts.shared_lifts) <= 0:
+            return None
+        periods, record_s = (
+            scope.rule(Coverage).weighed_periods(now_s),
+            scope.calendar.record_s(now_s),
+        )
+        life_s, provisional_s = scope.crane.design_life, scope.tuning.provisional
+        projection = Projection.of(periods, record_s, None, life_s, provisional_s)
+        if projection.repeats is None or projection.outlook.provisional:
+            return None
+        cubic_mean = lifts.lifts_cubed / cycles
+        return american.cmaa_class(cycles * (1 + projection.repeats), math.cbrt(cubic_mean))
+
+    def _hmi_class(self) -> str | None:
+        time, starts = self._scope.total(TimeSums), self._scope.total(StartSums)
+        working_s = time.measured_s + starts.paused_s
+        if working_s < _LEAST_WORK_S or not (time.measured_s and starts.starts):
+            return None
+        load_factor = math.cbrt(time.cubed_s / time.measured_s)
+        per_h = starts.starts * 3600 / working_s
+        return american.hmi_class(time.measured_s / working_s, per_h, load_factor)

@@ -1,0 +1,1 @@
+"""Ratings that vary: load charts, zones, and limits over several hooks."""
