@@ -40,7 +40,7 @@ def site_file(simulator: Simulator) -> str:
     devices, cranes, signals = [], [], {}
     for index, (unit, plan) in enumerate(simulator.scenarios.items() if plc_url else ()):
         suffix = f"_{unit}" if index else ""
-        keys = f"device_id = {unit}\n" * is_modbus + 'poll = "50 ms"'
+        keys = (f"device_id = {unit}\n" if is_modbus else "") + 'poll = "50 ms"'
         devices.append(f"[devices.plc{suffix}]\nurl = {json.dumps(plc_url)}\n{keys}")
         if is_modbus and simulator.register_map != "plc":
             devices[-1] += f'\nprofile = "{simulator.register_map}"'

@@ -118,12 +118,17 @@ def _text(overview: Overview, load: Found) -> str:
         "# Drafted from a log by rigmon. Confirm or correct each line marked CHANGE.",
         f"# {'The' if overview.is_whole else 'The first'} {overview.rows:,} rows hold:",
         *(
-            _printable(f"#   {f'{file}: ' * has_files}{_quoted(column)}: {_contents(found)}")
+            _printable(
+                f"#   {f'{file}: ' if has_files else ''}{_quoted(column)}: {_contents(found)}"
+            )
             for (file, column), found in listed.items()
         ),
         "",
         'site = "site"',
         'timezone = "UTC"   # CHANGE if the log is in local time, as in "Europe/London"',
+        "",
+        "[alarms]",
+        'pick_up = { allowance = 1.25, settle = "1 s" }   # a lawful lift\'s bounce is no overload',
         "",
         "[replay]",
         *writer.settings,

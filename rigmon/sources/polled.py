@@ -21,9 +21,8 @@ class PolledDevice:
         self.reporter = Reporter(name, signals, deliver)
         self._watch = HeartbeatWatch(device.frozen_after_s) if device.heartbeat else None
         statuses, points = StatusWords(signals), DecimalPoints(signals)
-        self._steps = [statuses.apply] * bool(statuses.words) + [points.apply] * bool(
-            points.registers
-        )
+        self._steps = [statuses.apply] if statuses.words else []
+        self._steps += [points.apply] if points.registers else []
         self.read_first = {**signals, **statuses.words}
         if device.heartbeat:
             self.read_first[NAME] = Signal.at(device.heartbeat)

@@ -23,7 +23,7 @@ class Broker(NamedTuple):
 
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
-        scheme = ("ws" if self.websocket_path else "mqtt") + "s" * self.tls
+        scheme = ("ws" if self.websocket_path else "mqtt") + ("s" if self.tls else "")
         return f"{scheme}://{host}:{self.port}{self.websocket_path or ''}"
 
 

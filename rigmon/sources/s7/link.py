@@ -27,7 +27,9 @@ def _is_refusal(error: S7ProtocolError) -> bool:
 def _refusal(read: Read, error: S7ProtocolError) -> str:
     if error.error_code == _NO_PUT_GET:
         return "it does not permit reads: allow PUT/GET access in the CPU's protection settings"
-    fix = "check the address" + ", and that the block is not optimised" * bool(read.first.block)
+    fix = "check the address" + (
+        ", and that the block is not optimised" if read.first.block else ""
+    )
     return f"it refused {read.first} ({str(error).removeprefix('Read operation failed: ')}): {fix}"
 
 

@@ -298,3 +298,7 @@ def test_a_log_of_many_chunks_gives_every_row(tmp_path, shape):
         for row in zip(times_s, own["load"], own["moving"], strict=True)
     ]
     assert found == [(at.timestamp(), kg, on) for at, kg, on in rows]
+
+
+def test_a_bare_speed_is_on_whenever_it_is_not_zero(tmp_path):
+    assert figures(replayed(site_text(), written(tmp_path, table(row="{t},{kg},{on}0")))) == RIGHT
