@@ -19,7 +19,11 @@ _Row = tuple[int, Sequence[object]]  # its number, and its cells
 
 def _point(cells: Sequence[object], earlier: Sequence[Point]) -> Point:
     if len(cells) != 2:
-        raise ValueError('needs a position and a load, as in ["20 m", "5.5 t"]')
+        raise ValueError("needs a position and a load, and nothing more")
+    if any(re.fullmatch(r"[-+.,\d]+ ?", str(each)) for each in cells):
+        raise ValueError(
+            'needs a unit, as in ["20 m", "5.5 t"], or in a heading such as Radius (m)'
+        )
     position, load = (q.parse_quantity(*each) for each in zip(cells, _KINDS, strict=True))
     if load < 0:
         raise ValueError(f"{load} is below zero")
@@ -92,16 +96,22 @@ def _with_unit(cell: str, unit: str, may_have_commas: bool) -> str:
 def _file_rows(text: str) -> Iterator[_Row]:
     lines = text.splitlines()
     delimiter = next((each for each in ";\t" if each in text), ",")
-    units, is_swapped = ["", ""], False
-    for number, row in enumerate(csv.reader(lines, delimiter=delimiter), start=1):
-        cells = [each.strip() for each in row]
+    units, is_swapped, has_data = ["", ""], False, False
+    rows = list(csv.reader(lines, delimiter=delimiter))
+    filled = {place for row in rows for place, cell in enumerate(row) if cell.strip()}
+    for number, row in enumerate(rows, start=1):
+        cells = [cell.strip() for place, cell in enumerate(row) if place in filled]
         while cells and not cells[-1]:
             cells.pop()
-        if not cells or cells[0].lower().startswith(("#", "sep=")):
+        if not cells or cells[0].startswith("# "):
             continue
-        if not any(re.match(r"[-+.\d]", each) for each in cells) and not any(units):
+        has_data |= any(re.match(r"[-+.\d]", each) for each in cells[1:])
+        if not has_data and not re.fullmatch(r"[-+.,\d]+", cells[0]):
+            # A title, the headings, or a row of units.
             if len(cells) == 2:
-                units = [_heading_unit(each) for each in cells]
+                units = [
+                    _heading_unit(each) or unit for each, unit in zip(cells, units, strict=True)
+                ]
                 is_swapped = _is_unit(units[1], q.LENGTH) and _is_unit(units[0], q.LOAD)
             continue
         try:

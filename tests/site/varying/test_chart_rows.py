@@ -25,6 +25,7 @@ def from_file(text, folder, encoding="utf-8"):
         ("sep=;\nKran Süd\nAusladung in m;Last in kg\n3;8000\n20,5;5500", "cp1252"),
         ("radius_m\tload_kg\n3\t8000\n20.5\t5500\n", "utf-16"),
         ('"3 m","8 t"\n"20.5 m","5.5 t"\n', "utf-8"),
+        (",Radius,Load\n,m,t\n,3,8\n,20.5,5.5\n", "utf-8"),
         ("Load (t),Radius (m)\n8,3\n5.5,20.5\n", "utf-8"),
     ],
 )
@@ -42,6 +43,7 @@ def test_a_chart_as_a_spreadsheet_saves_it(tmp_path, text, encoding):
         ("Radius (m),Load (t)\n3,8\n20,5,5\n", "row 3: needs a position and a load"),
         ("Radius (m);Load (kg)\n3;8.000\n20;5.500\n", "row 2: '8.000' may have a thousands mark"),
         ('Radius (ft),Load (lb)\n10,"18,300"\n20,900\n', "row 2"),
+        ("Radius (m),Load (t)\n#N/A,8\n20,5\n30,4\n", "row 2: '#N/A' is not a length"),
         ("Radius (m),Load (t)\n3,8\n", "at least two rows"),
         ("PK\x03\x04\0\0", "save the sheet as CSV"),
     ],
