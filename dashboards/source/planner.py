@@ -38,6 +38,30 @@ _LEAST_LIFE = q.reported(
     Column("due", "Due", _NO_DATE),
     _VERDICT,
 )
+_TASKS = q.reported(
+    "Inspections and services",
+    "Each is due at the first of its intervals. A forecast date rests on the rate of use so far.",
+    "task",
+    "task",
+    Column("ratio", "Interval used", q.RATIO | q.TINTED),
+    Column("due", "Due", _NO_DATE),
+    Column("is_forecast", "Forecast", q.YES_OR_NO),
+    _VERDICT,
+)
+_COUNTERS = q.reported(
+    "Counters",
+    "The rises of each switch since its record began.",
+    "counter",
+    "counter",
+    Column("count", "Count", {"decimals": 0}),
+)
+_WATCHES = q.reported(
+    "Watches",
+    "How often each value has passed a threshold. An active one is among the alarms.",
+    "watch",
+    "watch",
+    Column("exceedances", "Times past a threshold", {"decimals": 0}),
+)
 # With no record there is no working group, and so no knowing that nothing fails.
 _FAILING = '"rerating_n" + 0 * "life_ratio" AS "failing", "rerating"'
 _RERATING = table(
@@ -161,6 +185,7 @@ PLANNER = dashboard(
     ],
     rows=[
         (4, [_LEAST_LIFE]),
+        (5, [_TASKS]),
         (6, [_RERATING]),
         (5, [_CLASSES]),
         (6, [_LIFE]),
@@ -169,5 +194,6 @@ PLANNER = dashboard(
         (8, [_SPECTRUM_FACTOR, _DAMAGE]),
         (4, [_TOTALS]),
         (9, [_OVERLOADS]),
+        (5, [_COUNTERS, _WATCHES]),
     ],
 )

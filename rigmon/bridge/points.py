@@ -14,6 +14,7 @@ from pydantic_core import from_json
 from rigmon.bridge import schema
 from rigmon.bridge.protocol import LEVELS, MalformedError, fields, number, table, tag, time_ns
 from rigmon.model.encoding import Json
+from rigmon.model.subjects import UPKEEP
 from rigmon.mqtt import topics
 from rigmon.mqtt.packets import LONGEST_PAYLOAD_BYTES
 from rigmon.mqtt.topics import Topic
@@ -81,6 +82,7 @@ class Translator:
                 self._last_alarm_ns.note(site, max(at_ns, self._last_alarm_ns.get(site, at_ns)))
             case "life":
                 yield f"life{tags} seen=1i{fields(schema.LIFE, values)} {at_ns}"
+                yield from _upkeep(tags, values, at_ns)
             case kind:
                 key, known = _STATES[kind]
                 yield f"{kind}{tags}{tag(key, topic.name)} seen=1i{fields(known, values)} {at_ns}"
@@ -165,6 +167,13 @@ def _live(tags: str, values: Json, at_ns: str, delay_s: float) -> Iterator[str]:
     for name, value in table("details", values.get("details")).items():
         written = fields(schema.STRESS, table("a detail", value))
         yield f"stress{tags}{_key_tag('detail', name)} {seen}{written} {at_ns}"
+
+
+def _upkeep(tags: str, values: Json, at_ns: int) -> Iterator[str]:
+    for kind, key in UPKEEP.items():
+        for name, figures in table(key, values.get(key)).items():
+            written = fields(schema.of_upkeep(kind), table(f"a {kind}", figures))
+            yield f"{kind}{tags}{_key_tag(kind.value, name)} seen=1i{written} {at_ns}"
 
 
 def _slot_ns(event_id: str) -> int:

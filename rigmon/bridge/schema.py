@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import is_dataclass
 from datetime import date
+from functools import cache
 from operator import add
 from typing import Any, Literal, get_origin
 
@@ -101,6 +102,11 @@ def _encoder(hint: Any) -> Encode:
 def _of(types: Mapping[str, Any]) -> dict[str, Encode]:
     """`time` is the point's own time, and not a field."""
     return {key: _encoder(hint) for key, hint in types.items() if key != "time"}
+
+
+@cache
+def of_upkeep(kind: Kind) -> Schema:
+    return _of(figure_types(kind)) | {"notes": texts}
 
 
 CRANE: Schema = {"level": level}

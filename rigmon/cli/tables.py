@@ -11,6 +11,9 @@ from rigmon.monitor.declarations import figure_types
 from rigmon.monitor.fatigue.life import FatigueFigures
 from rigmon.monitor.life.mechanism import DesignClasses, LifeFigures
 from rigmon.monitor.life.verdict import Classes
+from rigmon.monitor.upkeep.counter import CounterFigures
+from rigmon.monitor.upkeep.task import TaskFigures
+from rigmon.monitor.upkeep.watch import WatchFigures
 from rigmon.replay import LogSummary
 from rigmon.site import Site
 from rigmon.site.cranes import Crane
@@ -72,6 +75,13 @@ def _print_verdict(name: str, report: SubjectReport) -> None:
         say(f"{name}: {fatigue.verdict}", "bold")
         damage = show_number(fatigue.damage * 100)
         say(f"  {fatigue.cycles:,.0f} stress cycles counted, damage {damage} %")
+    if counter := report.figures.find(CounterFigures):
+        say(f"Counter {name}: {counter.count:,}")
+    if watch := report.figures.find(WatchFigures):
+        say(f"Watch {name}: past a threshold {watch.exceedances:,} time(s)")
+    if task := report.figures.find(TaskFigures):
+        due = f"due {words.day(task.due)}" if task.due else "no date"
+        say(f"Task {name}: {words.percent(task.ratio)} used, {due}")
     for note in report.notes:
         say(f"  Note: {note}")
 
@@ -85,6 +95,9 @@ def print_report(site: Site, report: Report) -> None:
             _print_verdict(name, each)
         if len(subjects) > 1:
             say(crane.life.verdict)
+        for reports in crane.upkeep.values():
+            for name, each in reports.items():
+                _print_verdict(name, each)
         for name, alarm in crane.alarms.items():
             say(f"{alarm.level.name} {name}: {alarm.message}", "red")
     for name, rig in report.head.rigs.items():

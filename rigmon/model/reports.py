@@ -1,14 +1,14 @@
 """Reports and live values. The figures in them are declared by the rules."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
 from rigmon.model.bundle import Bundle
 from rigmon.model.encoding import Json, LevelWord, Moment, to_json
 from rigmon.model.levels import Audience, Level
-from rigmon.model.subjects import MECHANISMS, Kind, Thing
+from rigmon.model.subjects import MECHANISMS, UPKEEP, Kind, Thing
 from rigmon.model.times import rfc3339
 
 NO_RECORD = "unknown while the ledger cannot be read"
@@ -124,12 +124,20 @@ class CraneReport:
     details: Mapping[str, SubjectReport]
     life: CraneLife
     alarms: Mapping[str, AlarmState]  # the active ones
+    upkeep: Mapping[Kind, Mapping[str, SubjectReport]] = field(default_factory=dict)
+
+    def upkeep_json(self) -> Json:
+        return {
+            table: {name: each.to_json() for name, each in self.upkeep.get(kind, {}).items()}
+            for kind, table in UPKEEP.items()
+        }
 
     def to_json(self) -> Json:
         return {
             "name": self.name,
             "mechanisms": {name: each.to_json() for name, each in self.mechanisms.items()},
             "details": {name: each.to_json() for name, each in self.details.items()},
+            **self.upkeep_json(),
             "life": to_json(self.life),
             "alarms": {name: to_json(each) for name, each in self.alarms.items()},
         }

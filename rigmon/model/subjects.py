@@ -11,9 +11,14 @@ class Kind(StrEnum):
     TRAVEL = "travel"
     DETAIL = "detail"
     STRUCTURE = "structure"
+    COUNTER = "counter"
+    WATCH = "watch"
+    TASK = "task"
 
 
 MECHANISMS = (Kind.HOIST, Kind.TRAVEL)
+# Each with its table in the site file and in a crane's report.
+UPKEEP = {Kind.COUNTER: "counters", Kind.WATCH: "watches", Kind.TASK: "tasks"}
 
 # What the site file can rename with `was`.
 Thing = Literal["crane", "mechanism", "detail", "rig"]
@@ -23,7 +28,8 @@ class Subject(NamedTuple):
     """What a saved state or a tally belongs to.
 
     An id has no dot. So `name` is a mechanism's id, or "detail.ID", or "rig.ID" for a rig's use on
-    this crane. A name that starts with a dot is for the monitor's own state.
+    this crane. A kind in UPKEEP has "KIND.ID".
+    A name that starts with a dot is for the monitor's own state.
     """
 
     crane: str

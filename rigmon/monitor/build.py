@@ -1,4 +1,4 @@
-"""From the site file to a crane's list of rules. This is the only place where rules are wired.
+"""From the site file to a crane's list of rules. Rules are wired here and in upkeep/build.py.
 
 A rule can be given only what was built before it, so it always runs after its inputs.
 """
@@ -47,6 +47,7 @@ from rigmon.monitor.limits.sharing import Sharing
 from rigmon.monitor.limits.speed import Speed, TravelSpeed
 from rigmon.monitor.limits.traces import OverloadTraces
 from rigmon.monitor.limits.wheel import Wheel, WheelLimit
+from rigmon.monitor.upkeep.build import build_upkeep
 from rigmon.ratings.mechanisms.mechanism import mechanism_checks, travel_parts
 from rigmon.ratings.mechanisms.wheels import rate_wheel
 from rigmon.ratings.steelwork.structure import structure_checks
@@ -86,7 +87,8 @@ def build_rules(context: Context, rigs: RigBook, may_be_renamed: bool) -> CraneR
     if checks := structure_checks(crane):
         structure = Scope(context, Kind.STRUCTURE, "structure")
         structure.add(DesignChecks(structure, checks, _limits_of(hoists.values())))
-    return CraneRules([*(each.scope for each in hoists.values()), *travels, *details], hooks)
+    scopes = [*(each.scope for each in hoists.values()), *travels, *details]
+    return CraneRules([*scopes, *build_upkeep(context, scopes, hooks, rigs)], hooks)
 
 
 def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rigmon.model.encoding import Grade
 from rigmon.model.events import Body, Signature
 from rigmon.model.levels import Level
+from rigmon.model.subjects import Kind
 from rigmon.model.times import DAY_S
 from rigmon.monitor.alarms.board import Alarm
 from rigmon.monitor.crane import subject_live, subject_report
@@ -16,6 +17,7 @@ from rigmon.monitor.limits.proof_test import ProofTest
 from rigmon.monitor.limits.rig_choice import RigChoice
 from rigmon.monitor.orphans import Retired
 from rigmon.monitor.site import Monitor
+from rigmon.monitor.upkeep.task import Result, Task
 
 # rigmon's own limits. A mode that was forgotten must not last.
 LONGEST_SHELVING_S = 30 * DAY_S
@@ -138,6 +140,14 @@ class Commands:
 
     def change_rope(self, hoist_id: str) -> None:
         self._record_use(self._hoist(hoist_id), RopeChanged)
+
+    def task_done(self, task_id: str, result: Result | None, findings: str = "") -> None:
+        if (task := self._crane.upkeep[Kind.TASK].get(task_id)) is None:
+            raise NotFoundError(f"{self._crane.id} has no task {task_id[:80]!r}")
+        _require_ledger(self._monitor)
+        self._crane.post(self._now_s, even_if_idle=True)
+        task.rule(Task).record_done(self._now_s, result, findings, self._signature)
+        self._crane.post(self._now_s, even_if_idle=True)
 
     def overhaul(self, mechanism_id: str) -> None:
         """A general overhaul starts a new life period. The old one's sums stay in the ledger."""

@@ -14,6 +14,7 @@ from rigmon.model.reports import (
     LiveSubject,
     SubjectReport,
 )
+from rigmon.model.subjects import UPKEEP, Kind
 from rigmon.monitor.alarms.board import Alarm, OnAlarm
 from rigmon.monitor.build import build_rules
 from rigmon.monitor.declarations import figure_types, live_types
@@ -38,7 +39,10 @@ class CraneMonitor:
         self.board, self.runner = context.board, context.runner
         self.scopes, self.hooks = build_rules(context, rigs, may_be_renamed)
         self.mechanisms = {each.name: each for each in self.scopes if each.is_mechanism}
-        self.details = {each.name: each for each in self.scopes if not each.is_mechanism}
+        self.details = {each.name: each for each in self.scopes if each.kind is Kind.DETAIL}
+        self.upkeep = {
+            kind: {each.name: each for each in self.scopes if each.kind is kind} for kind in UPKEEP
+        }
         for kind in (STORAGE, CLOCK, ORPHANS):
             self.board.declare(SYSTEM, kind)
 
@@ -68,7 +72,8 @@ class CraneMonitor:
 
     def _post(self, now_s: float, even_if_idle: bool) -> None:
         for each in self.scopes:
-            if even_if_idle or each.is_dirty:
+            # A task has no sums of its own: it follows those of the others.
+            if even_if_idle or each.is_dirty or each.kind is Kind.TASK:
                 each.post_sums(now_s)
                 self.runner.call(now_s, "review", each.rules)
         for each in self.scopes:
@@ -88,7 +93,12 @@ class CraneMonitor:
         if self._context.stored.is_readable:
             life = least_life(_lives(mechanisms | details))
         alarms = {name: each.state() for name, each in self.board.alarms.items() if each.level}
-        return CraneReport(self.described.name or self.id, mechanisms, details, life, alarms)
+        upkeep = {
+            kind: {name: subject_report(each, now_s) for name, each in scopes.items()}
+            for kind, scopes in self.upkeep.items()
+        }
+        name = self.described.name or self.id
+        return CraneReport(name, mechanisms, details, life, alarms, upkeep)
 
     def live(self, now_s: float) -> LiveCrane:
         return LiveCrane(

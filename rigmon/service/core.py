@@ -217,8 +217,9 @@ class Service:
                 self.publisher.send_duty(crane.id, name, stamp | report.mechanisms[name].to_json())
             for name in names & report.details.keys():
                 self.publisher.send_detail(crane.id, name, stamp | report.details[name].to_json())
-            if only is None or report.life.id in names:
-                self.publisher.send_life(crane.id, stamp | to_json(report.life))
+            upkeep = {table: each for table, each in report.upkeep_json().items() if each}
+            if only is None or report.life.id in names or upkeep:
+                self.publisher.send_life(crane.id, stamp | to_json(report.life) | upkeep)
 
     async def _keep_time(self) -> None:
         for tick in itertools.count():

@@ -5,6 +5,8 @@ from rigmon.monitor.alarms.board import AlarmChanged, AlarmEvent
 from rigmon.monitor.duty.meter import MeterJumped
 from rigmon.monitor.lifts.record import LiftEnded
 from rigmon.monitor.limits.overloads import OverloadEnded
+from rigmon.monitor.upkeep.counter import Counted
+from rigmon.monitor.upkeep.task import TaskDone
 from rigmon.site import Site
 
 
@@ -23,6 +25,10 @@ def event_in_words(site: Site, event: Event) -> str:
             text += f" ended: {ratio} of the {body.governing}, {body.duration_s:.0f} s"
         case MeterJumped():
             text += f" from {body.from_h:g} h to {body.to_h:g} h, not counted as running"
+        case Counted():
+            text += f" {body.counter}"
+        case TaskDone():
+            text += f": {body.task}"
         case AlarmEvent():
             text = f"{body.name} {text}"
     by = f"by {event.signature.who!r}" if event.signature else ""

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from rigmon.model.subjects import UPKEEP
 from rigmon.site.mechanisms.duty import Design, History
 from rigmon.site.mechanisms.parts import HoistParts, TravelParts
 from rigmon.site.mechanisms.tuning import AlarmTuning, LiftTuning
@@ -25,6 +26,7 @@ from rigmon.site.parsing.fields import (
 )
 from rigmon.site.parsing.section import Mistake, Section, entries, nearest
 from rigmon.site.steelwork.structure import Steelwork
+from rigmon.site.upkeep import Counter, Task, Watch
 
 
 class Mechanism(Section):
@@ -99,6 +101,9 @@ class Crane(Steelwork):
     design_life: Annotated[Duration, Field(examples=['"20 years"'])] | None = None
     hoists: dict[Id, Hoist] = {}
     travels: dict[Id, Travel] = {}
+    counters: dict[Id, Counter] = {}
+    watches: dict[Id, Watch] = {}
+    tasks: dict[Id, Task] = {}
 
     @property
     def mechanisms(self) -> dict[str, Hoist | Travel]:
@@ -108,6 +113,8 @@ class Crane(Steelwork):
     def signals(self) -> list[str]:
         """Every signal that the crane uses, each once."""
         named = [name for each in self.mechanisms.values() for name in each.signals]
+        named += [each.signal for each in self.counters.values()]
+        named += [each.signal for each in self.watches.values()]
         return list(dict.fromkeys([*named, *self.steelwork_signals]))
 
     @classmethod
@@ -125,8 +132,27 @@ class Crane(Steelwork):
                     fix = nearest(hoist, hoists)
                     yield f"travels.{name}.hoist", f"{hoist!r} is not this crane's hoist: {fix}"
 
+    def _upkeep_mistakes(self) -> Iterator[Mistake]:
+        for kind, table in UPKEEP.items():
+            if getattr(self, table) and kind in (*self.mechanisms, *self.details):
+                yield table, f"has alarms named {kind}.ID: rename the mechanism or detail '{kind}'"
+        for name, task in self.tasks.items():
+            for counter in task.every.counters.keys() - self.counters.keys():
+                fix = nearest(counter, self.counters)
+                yield f"tasks.{name}.every.counters", f"{counter!r} is not a counter here: {fix}"
+            if task.mechanism is None:
+                continue
+            if (mechanism := self.mechanisms.get(task.mechanism)) is None:
+                fix = nearest(task.mechanism, self.mechanisms)
+                yield f"tasks.{name}.mechanism", f"is not this crane's hoist or travel: {fix}"
+            elif task.every.starts and not mechanism.has_motion_signal:
+                yield f"tasks.{name}.every.starts", "an hour meter shows no starts: add running"
+            elif isinstance(mechanism, Travel) and (task.every.lifts or task.after_overload):
+                yield f"tasks.{name}.mechanism", "has no lifts or overloads: name a hoist"
+
     def value_mistakes(self) -> Iterator[Mistake]:
         yield from super().value_mistakes()
+        yield from self._upkeep_mistakes()
         if self.design_life and not 86400 <= self.design_life <= 200 * 366 * 86400:
             yield "design_life", 'must be from 1 day to 200 years of calendar time, as "20 years"'
         for name, travel in self.travels.items():

@@ -34,7 +34,20 @@ def _trim_crane(crane: Crane, missing: Mapping[str, str]) -> Crane:
     }
     hoists = {name: each for name, each in kept.items() if name in crane.hoists}
     travels = {name: each for name, each in kept.items() if name in crane.travels}
-    return crane.model_copy(update={"hoists": hoists, "travels": travels, "details": details})
+    counters = {name: each for name, each in crane.counters.items() if each.signal not in missing}
+    tables = {
+        "hoists": hoists,
+        "travels": travels,
+        "details": details,
+        "counters": counters,
+        "watches": {name: e for name, e in crane.watches.items() if e.signal not in missing},
+        "tasks": {
+            name: task
+            for name, task in crane.tasks.items()
+            if task.mechanism not in gone and task.every.counters.keys() <= counters.keys()
+        },
+    }
+    return crane.model_copy(update=tables)
 
 
 def _trim_rig(rig: Rig, missing: Mapping[str, str]) -> Rig:

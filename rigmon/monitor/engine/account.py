@@ -14,6 +14,7 @@ class Account(Generic[T]):
         self._kind = type(posted)
         self._empty = self._kind()
         self.posted, self.pending = posted, self._kind()
+        self.ended: list[T] = []  # the life periods that ended in this run
 
     @property
     def total(self) -> T:
@@ -30,4 +31,5 @@ class Account(Generic[T]):
 
     def start_period(self) -> None:
         """Post first, or what is pending would move to the new period."""
+        self.ended.append(self.posted)
         self.posted = self._kind()

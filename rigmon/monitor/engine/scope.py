@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, TypeVar
 
 from rigmon.model.bundle import Bundle
 from rigmon.model.changes import Stored, Trace
 from rigmon.model.events import Body, Signature
 from rigmon.model.states import LifePeriod, State
-from rigmon.model.subjects import MECHANISMS, Kind, Subject, Thing
+from rigmon.model.subjects import MECHANISMS, UPKEEP, Kind, Subject, Thing
 from rigmon.model.sums import Tally
 from rigmon.monitor.alarms.board import Alarm, AlarmBoard
 from rigmon.monitor.alarms.handling import FINDING, Handling
@@ -51,8 +52,11 @@ class Scope:
         self.is_mechanism = kind in MECHANISMS
         thing: Thing = "detail" if kind is Kind.DETAIL else "mechanism"
         self.subject = Subject.of(context.crane_id, thing, name)
+        if kind in UPKEEP:
+            self.subject = Subject(context.crane_id, f"{kind}.{name}")
         self.tuning = self._tuning()
         self.period = self.saved(LifePeriod)
+        self._first_period = self.period.period
         self.rules = RuleList()
         self._channels: list[Channel] = []
         self._accounts: list[Account[Any]] = []
@@ -94,13 +98,31 @@ class Scope:
         return next(each for each in self.rules if isinstance(each, kind))
 
     def alarm(self, kind: str, handling: Handling = FINDING) -> Alarm:
-        """The alarm `<owner>.<kind>`, as the last run left it."""
+        """The alarm `<owner>.<kind>`, as the last run left it.
+
+        A watch's own alarm has no kind, and is `watch.<id>`. Likewise for all of UPKEEP.
+        """
+        if self.kind in UPKEEP:
+            name = f"{self.name}.{kind}" if kind else self.name
+            return self._context.board.declare(self.kind.value, name, handling)
         return self._context.board.declare(self.name, kind, handling)
 
     def account(self, kind: type[T]) -> Account[T]:
         account = Account(self.stored.sums_of(self.subject, self.period.period).of(kind))
         self._accounts.append(account)
         return account
+
+    def by_period(self, kind: type[T]) -> list[T]:
+        """These sums for each life period, with the present one last."""
+        periods = range(self._first_period)
+        found = [self.stored.sums_of(self.subject, number).of(kind) for number in periods]
+        for account in self._accounts:
+            if isinstance(account.posted, kind):
+                found += [*account.ended, account.total]
+        return found
+
+    def lifetime(self, kind: type[T]) -> T:
+        return reduce(kind.plus, self.by_period(kind) or [kind()])
 
     def saved(self, kind: type[S]) -> S:
         return self.stored.states_of(self.subject).of(kind)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from rigmon.model.events import Signature
 from rigmon.monitor import commands
 from rigmon.monitor.commands import Commands
+from rigmon.monitor.upkeep.task import Result
 from rigmon.web.api.shapes import Outcome, problems
 from rigmon.web.backend import Backend
 from rigmon.web.serving.access import Caller, Operator, Planner
@@ -47,6 +48,12 @@ class Derating(Signed):
 
 class ProofTesting(Signed):
     duration_s: float = Field(gt=0, le=commands.LONGEST_PROOF_TEST_S)
+
+
+class TaskWork(Note):
+    who: Who
+    result: Result | None = Field(None, description="After `failed`, the task stays overdue")
+    findings: Annotated[str, Field(max_length=2000, pattern=f"^{_LINE}$")] = ""
 
 
 def _signature(caller: Caller, body: Note | Signed | None) -> Signature:
@@ -128,6 +135,12 @@ def router(backend: Backend) -> APIRouter:
     async def overhaul(crane: str, mechanism: str, caller: Planner, body: Signed) -> Response:
         """For a planner. It starts a new life period, and keeps the old."""
         acting(crane, caller, body).overhaul(mechanism)
+        return await outcome()
+
+    @routes.post("/cranes/{crane}/tasks/{task}/done")
+    async def task_done(crane: str, task: str, caller: Planner, body: TaskWork) -> Response:
+        """For a planner. The task's intervals start again."""
+        acting(crane, caller, body).task_done(task, body.result, body.findings.strip())
         return await outcome()
 
     @routes.post("/orphans/{kind}/{id}/retire")

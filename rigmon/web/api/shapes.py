@@ -128,6 +128,10 @@ HoistReport, TravelReport = (
     for kind in MECHANISMS
 )
 DetailReport = _declared("DetailReport", figure_types(Kind.DETAIL), notes=list[str])
+CounterReport, WatchReport, TaskReport = (
+    _declared(f"{kind.title()}Report", figure_types(kind), notes=list[str])
+    for kind in (Kind.COUNTER, Kind.WATCH, Kind.TASK)
+)
 
 
 class Live(BaseModel):
@@ -142,6 +146,9 @@ class CraneReport(BaseModel):
     name: str
     mechanisms: "dict[str, HoistReport | TravelReport]"  # type: ignore[valid-type]
     details: "dict[str, DetailReport]"  # type: ignore[valid-type]
+    counters: "dict[str, CounterReport]"  # type: ignore[valid-type]
+    watches: "dict[str, WatchReport]"  # type: ignore[valid-type]
+    tasks: "dict[str, TaskReport]"  # type: ignore[valid-type]
     life: CraneLife
     alarms: dict[str, AlarmState]
 

@@ -24,6 +24,7 @@ RECORD_TITLES = {
     "derate": "Derating",
     "rope_change": "Rope changed",
     "overhaul": "General overhaul",
+    "task_done": "Task done",
     "rating_change": "Rating or design changed",
     "rename": "Renamed",
     "retire": "Retired",
@@ -138,6 +139,9 @@ def in_words(record: Record, site: Site, unit: Unit) -> str:
             return f"{details['kind']} {details['from']} is now {details['to']}"
         case "retire":
             return f"{details['kind']} {details['retired']}"
+        case "task_done":
+            result = f"{details['task']}: {details['result'] or 'no result given'}"
+            return f"{result}. {details['findings']}" if details["findings"] else result
         case "derate":
             limit_kg = details["limit_kg"]
             return "lifted" if limit_kg is None else f"to {unit.show_limit(limit_kg)}"

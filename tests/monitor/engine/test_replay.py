@@ -55,6 +55,23 @@ slings.left = { share = 0.5, sling_angle = "60 deg", marked_limit = "3 t", load 
 slings.right = { share = 0.5, sling_angle = "60 deg", marked_limit = "3 t", load = "right" }
 """
 WEAK_GEAR = '[cranes.bay1.travels.long.gears.box]\ntorque = "17 kNm"\nrated_torque = "14 kNm"\n'
+UPKEEP = """
+[cranes.bay1.counters.brake]
+signal = "hoist_running"
+record = true
+[cranes.bay1.watches.slack]
+signal = "hook_load"
+direction = "below"
+warning = "100 kg"
+alarm = "-50 kg"
+[cranes.bay1.watches.speed]
+signal = "wheel_speed"
+direction = "either"
+alarm = "25 rpm"
+[cranes.bay1.tasks.brake]
+mechanism = "main"
+every = { time = "12 months", running = "1 h", counters.brake = 20 }
+"""
 WITH_PICK_UP = GANTRY.read_text() + DETAIL + GAUGED_DETAIL
 FULL = WITH_PICK_UP.replace("pick_up =", "# pick_up =")
 TWO_HOISTS = FULL.replace('hoist = "main"', 'hoist = ["main", "aux"]', 1) + SECOND_HOIST
@@ -68,6 +85,7 @@ SITES = {
     "two hoists": TWO_HOISTS + WEAK_GEAR,
     "tandem": TWO_HOISTS.replace('load_rated = "80 kN"', 'load_rated = "400 kN"'),
     "pins": FULL.replace('rig = "twin_lug"', 'rig = "bridle"') + PINNED_RIG,
+    "upkeep": FULL + UPKEEP,
     "bare": (GANTRY.parents[1] / "tests/ledger/formats/site.toml").read_text(),
 }
 

@@ -66,6 +66,16 @@ const FORMS = {
     fields: [{ name: "check", label: `Type ${name} to confirm`, autocomplete: "off", autocapitalize: "none" }],
     action: "Start a new life period",
   }),
+  "task-done": (name) => ({
+    path: `tasks/${name.split(".").pop()}/done`,
+    title: `Record ${name.split(".").pop()} as done`,
+    text: "Its intervals start again from now. If it failed, it stays overdue until it is recorded again.",
+    fields: [
+      { name: "findings", label: "Findings", maxlength: 2000, autocomplete: "off", required: false },
+      { name: "result", label: "Result", value: "passed", options: [["passed", "Passed"], ["defects", "Defects to repair"], ["failed", "Failed"]] },
+    ],
+    action: "Record",
+  }),
   retire: (name) => ({
     path: `orphans/${name}/retire`,
     title: `Record ${name.replace("/", " ")} as retired`,
@@ -85,7 +95,7 @@ export async function makeRecord({ act, crane, target, unit, unitKg }, craneName
   const { path, title, fields = [], fixed, ...words } = FORMS[act](target, unit);
   const signature = [
     { name: "who", label: "Who", value: kept.get("who"), maxlength: 80, autocomplete: "name" },
-    { name: "why", label: "Why", maxlength: 500, autocomplete: "off", required: act !== "ack" },
+    { name: "why", label: "Why", maxlength: 500, autocomplete: "off", required: !["ack", "task-done"].includes(act) },
   ];
   async function submit({ check = target, duration_s, limit, ...body }) {
     if (check.trim() !== target) throw new Error(`Type ${target} to confirm`);

@@ -1,0 +1,1 @@
+"""Counters, watches and tasks: what tells a planner that work is due."""
