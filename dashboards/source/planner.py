@@ -48,6 +48,15 @@ _TASKS = q.reported(
     Column("is_forecast", "Forecast", q.YES_OR_NO),
     _VERDICT,
 )
+_ROPES = q.reported(
+    "Ropes",
+    "Bends at rated tension, by rigmon's own rule. The whole rope must still be examined.",
+    "rope",
+    "rope",
+    Column("worst_bends", "Worst section", {"decimals": 0}),
+    _USED,
+    _VERDICT,
+)
 _COUNTERS = q.reported(
     "Counters",
     "The rises of each switch since its record began.",
@@ -194,6 +203,7 @@ PLANNER = dashboard(
         (8, [_SPECTRUM_FACTOR, _DAMAGE]),
         (4, [_TOTALS]),
         (9, [_OVERLOADS]),
+        (4, [_ROPES]),
         (5, [_COUNTERS, _WATCHES]),
     ],
 )

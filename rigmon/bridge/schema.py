@@ -106,7 +106,9 @@ def _of(types: Mapping[str, Any]) -> dict[str, Encode]:
 
 @cache
 def of_upkeep(kind: Kind) -> Schema:
-    return _of(figure_types(kind)) | {"notes": texts}
+    """A rope's lists of bends are not stored."""
+    types = {key: hint for key, hint in figure_types(kind).items() if hint != list[float]}
+    return _of(types) | {"notes": texts}
 
 
 CRANE: Schema = {"level": level}

@@ -12,6 +12,7 @@ from rigmon.monitor.fatigue.life import FatigueFigures
 from rigmon.monitor.life.mechanism import DesignClasses, LifeFigures
 from rigmon.monitor.life.verdict import Classes
 from rigmon.monitor.upkeep.counter import CounterFigures
+from rigmon.monitor.upkeep.rope import RopeFigures
 from rigmon.monitor.upkeep.task import TaskFigures
 from rigmon.monitor.upkeep.watch import WatchFigures
 from rigmon.replay import LogSummary
@@ -79,6 +80,8 @@ def _print_verdict(name: str, report: SubjectReport) -> None:
         say(f"Counter {name}: {counter.count:,}")
     if watch := report.figures.find(WatchFigures):
         say(f"Watch {name}: past a threshold {watch.exceedances:,} time(s)")
+    if rope := report.figures.find(RopeFigures):
+        say(f"Rope {name}: {rope.verdict} ({words.number(rope.worst_bends)} bends)")
     if task := report.figures.find(TaskFigures):
         due = f"due {words.day(task.due)}" if task.due else "no date"
         say(f"Task {name}: {words.percent(task.ratio)} used, {due}")

@@ -13,12 +13,13 @@ class Kind(StrEnum):
     STRUCTURE = "structure"
     COUNTER = "counter"
     WATCH = "watch"
+    ROPE = "rope"
     TASK = "task"
 
 
 MECHANISMS = (Kind.HOIST, Kind.TRAVEL)
 # Each with its table in the site file and in a crane's report.
-UPKEEP = {Kind.COUNTER: "counters", Kind.WATCH: "watches", Kind.TASK: "tasks"}
+UPKEEP = {Kind.COUNTER: "counters", Kind.WATCH: "watches", Kind.ROPE: "ropes", Kind.TASK: "tasks"}
 
 # What the site file can rename with `was`.
 Thing = Literal["crane", "mechanism", "detail", "rig"]
@@ -64,6 +65,9 @@ class Rename(NamedTuple):
             return subject._replace(crane=self.new) if subject.crane == self.old else subject
         if (subject.thing, subject.id) == (self.thing, self.old) and self.is_on(subject.crane):
             return Subject.of(subject.crane, self.thing, self.new)
+        is_its_rope = (self.thing, subject.name) == ("mechanism", f"{Kind.ROPE}.{self.old}")
+        if is_its_rope and self.is_on(subject.crane):
+            return subject._replace(name=f"{Kind.ROPE}.{self.new}")
         return subject
 
     def is_on(self, crane: str) -> bool:

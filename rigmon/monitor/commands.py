@@ -139,7 +139,13 @@ class Commands:
         self._crane.runner.settle(self._now_s)
 
     def change_rope(self, hoist_id: str) -> None:
-        self._record_use(self._hoist(hoist_id), RopeChanged)
+        hoist = self._hoist(hoist_id)
+        if rope := self._crane.upkeep[Kind.ROPE].get(hoist_id):
+            _require_ledger(self._monitor)
+            self._crane.post(self._now_s, even_if_idle=True)
+            rope.start_period(self._now_s)
+            self._crane.review(self._now_s)
+        self._record_use(hoist, RopeChanged)
 
     def task_done(self, task_id: str, result: Result | None, findings: str = "") -> None:
         if (task := self._crane.upkeep[Kind.TASK].get(task_id)) is None:

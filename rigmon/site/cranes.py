@@ -25,6 +25,7 @@ from rigmon.site.parsing.fields import (
     signal_of,
 )
 from rigmon.site.parsing.section import Mistake, Section, entries, nearest
+from rigmon.site.rope_wear import RopeWear
 from rigmon.site.steelwork.structure import Steelwork
 from rigmon.site.upkeep import Counter, Task, Watch
 
@@ -103,6 +104,7 @@ class Crane(Steelwork):
     travels: dict[Id, Travel] = {}
     counters: dict[Id, Counter] = {}
     watches: dict[Id, Watch] = {}
+    ropes: dict[Id, RopeWear] = {}
     tasks: dict[Id, Task] = {}
 
     @property
@@ -115,6 +117,7 @@ class Crane(Steelwork):
         named = [name for each in self.mechanisms.values() for name in each.signals]
         named += [each.signal for each in self.counters.values()]
         named += [each.signal for each in self.watches.values()]
+        named += [each.height for each in self.ropes.values()]
         return list(dict.fromkeys([*named, *self.steelwork_signals]))
 
     @classmethod
@@ -136,6 +139,11 @@ class Crane(Steelwork):
         for kind, table in UPKEEP.items():
             if getattr(self, table) and kind in (*self.mechanisms, *self.details):
                 yield table, f"has alarms named {kind}.ID: rename the mechanism or detail '{kind}'"
+        for name, rope in self.ropes.items():
+            if (hoist := self.hoists.get(name)) is None:
+                yield f"ropes.{name}", f"must have a hoist's id: {nearest(name, self.hoists)}"
+            elif hoist.rope and hoist.rope.falls != rope.falls:
+                yield f"ropes.{name}.falls", f"must be the hoist's rope.falls, {hoist.rope.falls}"
         for name, task in self.tasks.items():
             for counter in task.every.counters.keys() - self.counters.keys():
                 fix = nearest(counter, self.counters)

@@ -41,6 +41,7 @@ def _trim_crane(crane: Crane, missing: Mapping[str, str]) -> Crane:
         "details": details,
         "counters": counters,
         "watches": {name: e for name, e in crane.watches.items() if e.signal not in missing},
+        "ropes": {n: e for n, e in crane.ropes.items() if n in kept and e.height not in missing},
         "tasks": {
             name: task
             for name, task in crane.tasks.items()

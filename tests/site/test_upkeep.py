@@ -7,7 +7,11 @@ from rigmon.site.trimming import without_signals
 from tests.support.sites import GANTRY, ROOT, Bench, hoist_site, site_of
 
 EXAMPLES = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/upkeep.md").read_text(), re.S)
-MANUAL = GANTRY.read_text() + '[signals.estop]\n[signals.wind]\nunit = "m/s"\n' + "".join(EXAMPLES)
+MANUAL = (
+    GANTRY.read_text()
+    + '[signals.estop]\n[signals.hook_height]\n[signals.wind]\nunit = "m/s"\n'
+    + "".join(EXAMPLES)
+)
 
 
 def test_the_manuals_examples_run():
@@ -30,6 +34,8 @@ def test_a_log_without_a_signal_leaves_out_only_what_needs_it():
         ('watches.a = { signal = "load", alarm = "1 m/s" }', "does not measure a load"),
         ('watches.a = { signal = "running", alarm = "1 m/s" }', "must be a plain number"),
         ('watches.a = { signal = "load", warning = "2 t", alarm = "1 t" }', "direction"),
+        ('ropes.x = { height = "running", top = "9 m", bottom = "0 m", falls = 4 }', "hoist's id"),
+        ('ropes.h = { height = "running", top = "9 km", bottom = "0 m", falls = 4 }', "1000 m"),
         ("tasks.a = {}", "is never due"),
         ("tasks.a = { every.starts = 5 }", "add mechanism"),
         ('tasks.a = { every.time = "6 min" }', "from 1 hour"),

@@ -149,7 +149,7 @@ class Scope:
             self._context.journal.gain(self.subject, self.period.period, gains)
 
     def post_states(self) -> None:
-        period = self.period if self.is_mechanism else None
+        period = self.period if self.is_mechanism or self.kind is Kind.ROPE else None
         states = Bundle([period, *(rule.save() for rule in self.rules.having("save"))])
         self._context.journal.save(self.subject, states)
 

@@ -1,4 +1,4 @@
-"""The rules of a crane's counters, watches and tasks. A crane without them gets none."""
+"""The rules of a crane's counters, watches, ropes and tasks. A crane without them gets none."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ from rigmon.monitor.engine.scope import Context, Scope
 from rigmon.monitor.life.rigs import RigBook
 from rigmon.monitor.limits.demand import Hook
 from rigmon.monitor.upkeep.counter import Counter, UncountedAlarm
+from rigmon.monitor.upkeep.rope import RopeBends
 from rigmon.monitor.upkeep.task import Task
 from rigmon.monitor.upkeep.usage import usages_of
 from rigmon.monitor.upkeep.watch import Watch
@@ -25,8 +26,12 @@ def build_upkeep(
     watches = [Scope(context, Kind.WATCH, name) for name in crane.watches]
     for scope in watches:
         scope.add(Watch(scope))
+    ropes = [Scope(context, Kind.ROPE, name) for name in crane.ropes]
+    for scope in ropes:
+        scope.add(RopeBends(scope, hooks[scope.name].load))
+        scope.add(UncountedAlarm(scope, scope.own_channels(), ()))
     tasks = [Scope(context, Kind.TASK, name) for name in crane.tasks]
     for scope in tasks:
         mechanism = mechanisms[crane.tasks[scope.name].mechanism or next(iter(hooks))]
         scope.add(Task(scope, list(usages_of(scope, mechanisms, counters, rigs)), mechanism))
-    return [*counters.values(), *watches, *tasks]
+    return [*counters.values(), *watches, *ropes, *tasks]

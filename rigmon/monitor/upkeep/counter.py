@@ -80,4 +80,4 @@ class Counter(Rule):
 class UncountedAlarm(SignalAlarm):
     """Nothing is counted while the signal is unknown, so the planner is told."""
 
-    owners = (Kind.COUNTER,)  # type: ignore[assignment]
+    owners = (Kind.COUNTER, Kind.ROPE)  # type: ignore[assignment]

@@ -128,9 +128,9 @@ HoistReport, TravelReport = (
     for kind in MECHANISMS
 )
 DetailReport = _declared("DetailReport", figure_types(Kind.DETAIL), notes=list[str])
-CounterReport, WatchReport, TaskReport = (
+CounterReport, WatchReport, RopeReport, TaskReport = (
     _declared(f"{kind.title()}Report", figure_types(kind), notes=list[str])
-    for kind in (Kind.COUNTER, Kind.WATCH, Kind.TASK)
+    for kind in (Kind.COUNTER, Kind.WATCH, Kind.ROPE, Kind.TASK)
 )
 
 
@@ -148,6 +148,7 @@ class CraneReport(BaseModel):
     details: "dict[str, DetailReport]"  # type: ignore[valid-type]
     counters: "dict[str, CounterReport]"  # type: ignore[valid-type]
     watches: "dict[str, WatchReport]"  # type: ignore[valid-type]
+    ropes: "dict[str, RopeReport]"  # type: ignore[valid-type]
     tasks: "dict[str, TaskReport]"  # type: ignore[valid-type]
     life: CraneLife
     alarms: dict[str, AlarmState]

@@ -27,6 +27,7 @@ from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
 from rigmon.web.planner import life, logs, spans, views
 from rigmon.web.planner.reading import ledger_of
+from rigmon.web.planner.rope_chart import rope_chart
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import Span
 from rigmon.web.planner.views import Window
@@ -73,6 +74,7 @@ def templates() -> Environment:
     found.globals |= {
         "bs": bs,
         "iso_classes": life.iso_classes,
+        "rope_chart": rope_chart,
         "FEM_GROUP_NAME": FEM_GROUP_NAME,
         "RECENT_DAYS": views.RECENT_DAYS,
         "RECORD_TITLES": logs.RECORD_TITLES,

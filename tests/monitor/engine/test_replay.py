@@ -68,6 +68,12 @@ alarm = "-50 kg"
 signal = "wheel_speed"
 direction = "either"
 alarm = "25 rpm"
+[signals.height]
+[cranes.bay1.ropes.main]
+height = "height"
+top = "35 m"
+bottom = "-10 m"
+falls = 4
 [cranes.bay1.tasks.brake]
 mechanism = "main"
 every = { time = "12 months", running = "1 h", counters.brake = 20 }
