@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from rigmon.cli import backup, bridge, check, demo, init, probe, replay, report, resend, run
+from rigmon.cli import backup, bridge, check, demo, init, notify, probe, replay, report, resend, run
 from rigmon.errors import InputError
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ for command in (
     backup.restore,
     bridge.bridge,
     resend.resend,
+    notify.notify,
 ):
     app.command()(command)
 

@@ -24,6 +24,8 @@ from rigmon.monitor.commands import RefusedError, record_clock_confirmed
 from rigmon.monitor.crane import CLOCK, STORAGE, CraneMonitor
 from rigmon.monitor.site import Monitor
 from rigmon.mqtt.publisher import Publisher
+from rigmon.notices.notifier import Notifier
+from rigmon.notices.transport import Transport
 from rigmon.service import watchdog
 from rigmon.service.clock import WallClock
 from rigmon.site import Site
@@ -69,6 +71,8 @@ class Service:
         self.publisher: Publisher | None = None
         self.recorder: Recorder | None = None
         self.web: WebServer | None = None
+        self._transports = {name: Transport(name, each) for name, each in site.notify.items()}
+        self._notifiers: list[Notifier] = []
         self._commit_is_due = False
         # By crane, the mechanisms and details whose sums have moved since they were published.
         self._moved: defaultdict[str, set[Subject]] = defaultdict(set)
@@ -100,6 +104,10 @@ class Service:
 
                 self.web = WebServer(self)
                 _log.info("the pages are at %s", self.web.url)
+            url = self.web.url if self.web else None
+            for name, transport in self._transports.items():
+                self._notifiers.append(Notifier(name, transport, self.monitor, self._submit, url))
+            self.event_listeners += [each.take for each in self._notifiers]
             on_ready()
             await self._watch()
         finally:
@@ -112,7 +120,10 @@ class Service:
 
     def _jobs(self) -> list[Coroutine[Any, Any, None]]:
         jobs = [self._keep_time(), self._periodic_work(), *(link.run() for link in self.links)]
-        return [*jobs, *(each.run() for each in (self.publisher, self.web) if each)]
+        return [
+            *jobs,
+            *(each.run() for each in (self.publisher, self.web, *self._notifiers) if each),
+        ]
 
     async def _watch(self) -> None:
         self._loop = asyncio.get_running_loop()
@@ -202,6 +213,7 @@ class Service:
             },
             "recorder": recorder
             and {"trouble": recorder.error, "dropped_rows": recorder.dropped_rows},
+            "notices": {each.name: each.health() for each in self._notifiers},
         }
 
     def _send_alarm(self, alarm: Alarm) -> None:

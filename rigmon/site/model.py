@@ -16,6 +16,7 @@ from rigmon.site.mechanisms.tuning import AlarmTuning, LiftTuning, Tuning
 from rigmon.site.outputs.http import Http
 from rigmon.site.outputs.influx import Bridge, Influx
 from rigmon.site.outputs.mqtt import Mqtt
+from rigmon.site.outputs.notify import Notify
 from rigmon.site.parsing.fields import Duration, FilePath, Id
 from rigmon.site.parsing.section import Mistake, Section, nearest
 from rigmon.site.rigs.rig import Rig
@@ -51,6 +52,7 @@ class Site(Section):
     http: Http | None = None
     influx: Influx | None = None
     bridge: Bridge = Bridge()
+    notify: dict[Id, Notify] = {}
     replay: Replay = Replay()
     retention: Retention = Retention()
     alarms: AlarmTuning = AlarmTuning()

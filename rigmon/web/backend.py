@@ -27,4 +27,4 @@ class Backend(Protocol):
         """Trust the clock, although it is behind the record."""
 
     def health(self) -> Json:
-        """`devices` by id, `broker` (None without one), `ledger`, `outbox` and `recorder`."""
+        """`devices` by id, `broker` (or None), `ledger`, `outbox`, `recorder` and `notices`."""

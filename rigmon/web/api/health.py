@@ -38,6 +38,7 @@ def _is_well(health: Json) -> bool:
         and (not health["broker"] or health["broker"]["connected"])
         and not health["ledger"]["trouble"]
         and not (health["recorder"] and health["recorder"]["trouble"])
+        and not any(each["failures"] for each in health["notices"].values())
     )
 
 

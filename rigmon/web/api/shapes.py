@@ -177,3 +177,4 @@ class Health(BaseModel):
     ledger: dict[str, Any] = {}
     outbox: dict[str, Any] = {}
     recorder: dict[str, Any] | None = None
+    notices: dict[str, dict[str, int]] = {}
