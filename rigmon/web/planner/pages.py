@@ -26,13 +26,15 @@ from rigmon.monitor.life.verdict import working_group
 from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
 from rigmon.web.planner import life, logs, spans, views
+from rigmon.web.planner.agenda import agenda
+from rigmon.web.planner.logbook import logbook
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.rope_chart import rope_chart
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import Span
 from rigmon.web.planner.views import Window
 
-PAGE_OVERLOADS, PAGE_RECORDS = 6, 15
+PAGE_OVERLOADS, PAGE_RECORDS, PAGE_JOBS = 6, 15, 8
 REPORT_OVERLOADS, REPORT_RECORDS = 24, 200
 
 _FILES = resources.files("rigmon.web")
@@ -76,6 +78,7 @@ def templates() -> Environment:
         "iso_classes": life.iso_classes,
         "rope_chart": rope_chart,
         "FEM_GROUP_NAME": FEM_GROUP_NAME,
+        "PAGE_JOBS": PAGE_JOBS,
         "RECENT_DAYS": views.RECENT_DAYS,
         "RECORD_TITLES": logs.RECORD_TITLES,
         "SPAN_NAMES": spans.NAMES,
@@ -158,6 +161,7 @@ def _page(store: Store | None, now: Snapshot, choice: Choice, trouble: str = "")
         .render(
             _shared(now, choice.span) | found,
             yard=yard,
+            jobs=agenda(now),
             subject=subject,
             choice=choice,
             link=link,
@@ -203,6 +207,8 @@ def report(now: Snapshot, crane_ids: Sequence[str], span: Span, is_running: bool
             .render(
                 _shared(now, span),
                 yard=yard,
+                jobs=[job for job in agenda(now) if job.crane in crane_ids],
+                logbook_of=partial(logbook, store, now, span),
                 view_of=view_of,
                 class_of=partial(life.crane_class, store, now),
                 log_of=partial(

@@ -15,6 +15,7 @@ from rigmon.model.subjects import Subject
 from rigmon.monitor.commands import NotFoundError
 from rigmon.web.backend import Backend
 from rigmon.web.planner import duty, logs, pages, spans, spreadsheets, views
+from rigmon.web.planner.calendar_file import calendar_file
 from rigmon.web.planner.reading import ledger_of
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.worker import Worker
@@ -159,6 +160,13 @@ def _file_routes(requests: _Requests) -> APIRouter:
         body = await requests.worker.run(lambda: pages.report(now, cranes, span).encode())
         policy = {"Content-Security-Policy": f"{pages.REPORT_POLICY}; frame-ancestors 'none'"}
         return HTMLResponse(body, headers=requests.saved_as("report.html") | policy)
+
+    @routes.get("/calendar.ics", responses=_file_of("text/calendar"))
+    async def calendar() -> Response:
+        """What is due across the yard, as an iCalendar file."""
+        now = await requests.snapshot()
+        body = await requests.worker.run(lambda: calendar_file(now))
+        return Response(body, media_type="text/calendar", headers=requests.saved_as("calendar.ics"))
 
     async def spreadsheet(name: str, ask: Export) -> Response:
         table, cranes = spreadsheets.TABLES[name], requests.cranes(ask.crane)

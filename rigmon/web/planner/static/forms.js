@@ -67,8 +67,8 @@ const FORMS = {
     action: "Start a new life period",
   }),
   "task-done": (name) => ({
-    path: `tasks/${name.split(".").pop()}/done`,
-    title: `Record ${name.split(".").pop()} as done`,
+    path: `tasks/${name}/done`,
+    title: `Record ${name} as done`,
     text: "Its intervals start again from now. If it failed, it stays overdue until it is recorded again.",
     fields: [
       { name: "findings", label: "Findings", maxlength: 2000, autocomplete: "off", required: false },

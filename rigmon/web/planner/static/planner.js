@@ -79,7 +79,7 @@ main.addEventListener("click", async (event) => {
   const link = event.target.closest("a") ?? event.target.closest(".yard tr")?.querySelector("a");
   if (button?.dataset.file) save(button);
   else if (button?.dataset.act) {
-    if (await makeRecord(button.dataset, byId("view").dataset.title)) refresh();
+    if (await makeRecord(button.dataset, button.dataset.craneName ?? byId("view").dataset.title)) refresh();
   } else if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
     event.preventDefault();
     load(new URL(link.href), "pushState");
