@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rigmon.errors import InputError
-from rigmon.ledger.history_events import overhaul_times_s
+from rigmon.ledger.history_events import overhaul_times_s, rope_period
 from rigmon.ledger.opening import writing
 from rigmon.ledger.store import LIVE, Span, Store
 from rigmon.model.changes import Changes, Stored
 from rigmon.model.encoding import Json, LevelWord, Moment, to_json
+from rigmon.model.events import Event
 from rigmon.model.levels import Level
 from rigmon.model.reports import Report
+from rigmon.model.subjects import Kind
 from rigmon.model.times import rfc3339
 from rigmon.monitor.alarms.board import AlarmChanged
 from rigmon.monitor.life.coverage import Record
@@ -71,14 +73,23 @@ def _refuse_overlap(store: Store, site: Site, span: Span) -> None:
                 )
 
 
+def _is_task_alarm(event: Event) -> bool:
+    """A log does not show when the work was done, so such an alarm may be false."""
+    body = event.body
+    is_of_crane = event.mechanism is None
+    return is_of_crane and isinstance(body, AlarmChanged) and body.name.startswith(f"{Kind.TASK}.")
+
+
 def save(store: Store, site: Site, span: Span, changes: Changes) -> None:
     """Add what a log gave, so far, to the ledger."""
     _refuse_overlap(store, site, span)
     # Alarms and meter readings of the past must not become the service's present.
-    past = Changes(changes.events, traces=changes.traces)
+    past = Changes([e for e in changes.events if not _is_task_alarm(e)], traces=changes.traces)
     for key, sums in changes.gains.items():
         at_s = sums.of(Record).last_s or span.last_s
         period = sum(each_s <= at_s for each_s in overhaul_times_s(store, key.subject))
+        if key.subject.name.startswith(f"{Kind.ROPE}."):
+            period = rope_period(store, key.subject, at_s)
         past.gain(key._replace(period=period), sums)
     store.add(past)
 

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from datetime import date, timedelta
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -40,7 +41,9 @@ def _say(line: str) -> None:
 def _write_site(folder: Path, plc_url: str, token: str, broker_port: int | None) -> Path:
     (folder / "token").write_text(token)
     template = Template(resources.files(__package__).joinpath("site.toml").read_text())
-    text = template.substitute(plc=plc_url)
+    # So that an examination is due within the month.
+    last_examined = date.today() - timedelta(days=345)
+    text = template.substitute(plc=plc_url, last_examined=last_examined)
     if broker_port:
         text += f'\n[mqtt]\nurl = "mqtt://{HOST}:{broker_port}"\n'
     path = folder / "site.toml"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from rigmon.ledger.store import Store
 from rigmon.model.encoding import Json
+from rigmon.model.states import LifePeriod
 from rigmon.model.subjects import Subject
 
 
@@ -126,3 +127,9 @@ def trace(store: Store, crane: str, overload_number: int) -> list[Any] | None:
     names = _names(store, crane, None)
     cranes = [each.crane for each in names if each.after_seq < overload_number <= each.until_seq]
     return list(json.loads(row[1])) if row and row[0] in cranes else None
+
+
+def rope_period(store: Store, rope: Subject, wall_s: float) -> int:
+    """The life period of the rope that was on a hoist at this time."""
+    later = Selection(rope.crane, ["rope_change"], wall_s, mechanism=rope.id)
+    return max(store.states_of(rope).of(LifePeriod).period - count(store, later), 0)

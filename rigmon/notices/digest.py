@@ -84,7 +84,7 @@ def digest(
         with reading(site) as store:
             for name in reports:
                 past[name] = list(_past(store, site, Selection(name, [], *span_s))) if store else []
-    except InputError:
+    except (InputError, ValueError, KeyError):  # a garbled event must not stop the monitor
         lines.append("The ledger cannot be read, so what happened in this time is unknown.")
     for name, report in reports.items():
         lines += ["", report.name, *past.get(name, ()), *_present(site, name, report, today)]

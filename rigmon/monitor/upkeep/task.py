@@ -13,7 +13,7 @@ from rigmon.model.levels import ROUNDING, Level
 from rigmon.model.periods import Period
 from rigmon.model.reports import NO_RECORD, Figures
 from rigmon.model.states import State
-from rigmon.model.subjects import Kind, Rename, Subject
+from rigmon.model.subjects import Kind, Rename
 from rigmon.model.times import DAY_S, YEAR_S
 from rigmon.monitor.engine.rule import Rule
 from rigmon.monitor.engine.scope import Scope
@@ -52,10 +52,11 @@ class TaskState(State):
     task_overdue_s: float | None = None
 
     def renamed(self, rename: Rename) -> Self:
-        readings = {}
-        for key, reading in self.task_readings.items():
-            owner, _, interval = key.partition("/")
-            readings[f"{rename.applied_to(Subject(rename.crane, owner)).name}/{interval}"] = reading
+        old, new = (f"{id}/{rename.thing}/" for id in (rename.old, rename.new))
+        readings = {
+            new + key.removeprefix(old) if key.startswith(old) else key: reading
+            for key, reading in self.task_readings.items()
+        }
         return replace(self, task_readings=readings)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rigmon.model.periods import Period, joined
 from rigmon.monitor.duty.starts import StartSums
@@ -19,14 +19,16 @@ OVERLOAD = "overload"
 
 
 class Usage(NamedTuple):
-    owner: str  # a mechanism's id, "rig.ID" or "counter.ID"
+    id: str
+    thing: Literal["mechanism", "rig", "counter"]
     interval: str  # its key in the site file
     allowed: float
     read: Callable[[], float]
 
     @property
     def key(self) -> str:
-        return f"{self.owner}/{self.interval}"
+        """The id comes first, which is how the ledger finds the states that a rename changes."""
+        return f"{self.id}/{self.thing}/{self.interval}"
 
 
 def _of_mechanism(scope: Scope, interval: str) -> float:
@@ -63,13 +65,14 @@ def usages_of(
         if task.rig:
             earlier = scope.site.rigs[task.rig].earlier_lifts
             read = partial(_of_rig, rigs, task.rig, earlier, interval)
-            yield Usage(f"rig.{task.rig}", interval, allowed, read)
+            yield Usage(task.rig, "rig", interval, allowed, read)
             continue
         for name in [task.mechanism] if task.mechanism else scope.crane.hoists:
-            yield Usage(name, interval, allowed, partial(_of_mechanism, mechanisms[name], interval))
+            read = partial(_of_mechanism, mechanisms[name], interval)
+            yield Usage(name, "mechanism", interval, allowed, read)
     for name, allowed in task.every.counters.items():
         interval = f"counters.{name}"
-        yield Usage(f"counter.{name}", interval, allowed, partial(_of_counter, counters[name]))
+        yield Usage(name, "counter", interval, allowed, partial(_of_counter, counters[name]))
 
 
 def recorded_periods(mechanism: Scope, now_s: float) -> list[Period]:

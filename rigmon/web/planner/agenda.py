@@ -1,7 +1,7 @@
 """What to do next, across the yard."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from rigmon.model.levels import ROUNDING, Level
@@ -12,6 +12,8 @@ from rigmon.monitor.life.mechanism import LifeFigures
 from rigmon.monitor.upkeep.rope import RopeFigures
 from rigmon.monitor.upkeep.task import TaskFigures
 from rigmon.web.planner.snapshot import Snapshot
+
+_LIFE_HORIZON = timedelta(days=5 * 366)
 
 
 class Job(NamedTuple):
@@ -57,13 +59,13 @@ def _ends_of_life(now: Snapshot, crane_id: str) -> Iterator[Job]:
 
 
 def agenda(now: Snapshot) -> list[Job]:
-    """Every task, and each end of life that has a date or an alarm. Overdue jobs come first."""
+    """Every task, and each end of life that is near or has an alarm. Overdue jobs come first."""
     jobs = []
     for crane_id, crane in now.cranes.items():
         own = [_task(now, crane_id, name, each) for name, each in crane.upkeep[Kind.TASK].items()]
         for job in [*own, *(_ends_of_life(now, crane_id) if now.head.whole else ())]:
             alarm = crane.alarms.get(job.alarm)
-            if job.task or job.due or alarm:
+            if job.task or alarm or (job.due and job.due <= now.today + _LIFE_HORIZON):
                 jobs.append(job._replace(level=alarm.level if alarm else Level.NORMAL))
 
     def urgency(job: Job) -> tuple[bool, date, float]:

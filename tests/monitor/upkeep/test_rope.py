@@ -2,9 +2,12 @@ import math
 
 import pytest
 
+from rigmon.ledger.opening import writing
+from rigmon.ledger.store import Span
+from rigmon.replay import save
 from rigmon.web.planner.rope_chart import rope_chart
 from tests.support.runs import Run
-from tests.support.sites import Bench, hoist_site
+from tests.support.sites import NOON, Bench, hoist_site
 
 
 def site(keys='top = "6 m"\nbottom = "0 m"\nfalls = 4'):
@@ -60,3 +63,18 @@ def test_a_change_starts_afresh_and_only_a_whole_rope_gives_a_life(tmp_path):
     assert rope(run, "g")["life_ratio"] == pytest.approx(0.75)
     cycle(run, times=2).checkpoint()
     assert run.active()["rope.g"] == "alarm"
+
+
+def test_a_saved_log_adds_to_the_rope_of_its_time_and_saves_no_task_alarm(tmp_path):
+    text = site() + '\n[cranes.c.tasks.t]\nevery.time = "1 day"\nlast_done = 2020-01-01'
+    run = Run(text, tmp_path)
+    run.act().change_rope("h")
+    run.stop()
+    for wall_s, times in [(NOON - 1000, 1), (NOON + 1000, 2)]:
+        log = cycle(Bench(text, wall_s=wall_s), times=times)
+        with writing(run.site) as store:
+            before = store.last_seq()
+            save(store, run.site, Span("log", wall_s, log.wall_s), log.checkpoint())
+            assert not [row for row in store.rows_after(before, 99) if "task.t" in row.payload]
+    figures = rope(Run(text, tmp_path, NOON + 2000))
+    assert [*figures["earlier_worst_bends"], figures["worst_bends"]] == pytest.approx([2.5, 5])

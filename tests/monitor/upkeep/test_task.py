@@ -112,3 +112,15 @@ def test_without_the_ledger_it_is_unknown_and_cannot_be_recorded():
         bench.act().task_done("t", "passed")
     with pytest.raises(NotFoundError):
         bench.act().task_done("other", "passed")
+
+
+def test_a_renamed_rig_keeps_the_lifts_since_its_task_was_done(tmp_path):
+    text = GANTRY.read_text() + '[cranes.bay1.tasks.t]\nrig = "twin_lug"\nevery.lifts = 4'
+    run = Run(text, tmp_path)
+    for number in range(4):
+        run.hold(3, hook_load=0).hold(5, hook_load=2000).hold(4, hook_load=0)
+        if number == 2:
+            run.act().task_done("t", "passed")
+    text = text.replace("twin_lug", "lug2").replace("[rigs.lug2]", '[rigs.lug2]\nwas = "twin_lug"')
+    figures = task(run.wait(500, 100).then(text))
+    assert (figures["ratio"], figures["notes"]) == (0.25, [])
