@@ -21,8 +21,8 @@ _HOLDING, _INPUT = 3, 4
 
 def plc(sample: Sample, _function: int, address: int) -> tuple[int, bytes]:
     if address >= _PLACES_AT:
-        radius_cm = round(sample.radius_m * 100)
-        return _PLACES_AT, struct.pack(">Hi", radius_cm, round(sample.second_load_kg))
+        radius_cm, height_cm = round(sample.radius_m * 100), round(sample.height_m * 100)
+        return _PLACES_AT, struct.pack(">HiH", radius_cm, round(sample.second_load_kg), height_cm)
     if address >= _SENSORS_AT:
         return _SENSORS_AT, _sensors(sample)
     load_kg = sample.hook_load_kg

@@ -12,7 +12,7 @@ from firmware_sim.scenarios import Scenario
 _CONVERSIONS_PER_S = 100
 _NOISE_LENGTH = 4093  # prime, so that no usual step meets the same few values
 _LONG_IDLE_S = 600.0
-_FULL_HEIGHT_S = 8.0  # of hoisting
+_TOP_M, _FULL_HEIGHT_S = 12.0, 8.0  # the hook reaches the top in so much hoisting
 
 
 class _Readings(NamedTuple):
@@ -30,6 +30,7 @@ class Sample(_Readings):
     # These are no items of the tuple, since programs unpack it.
     radius_m = HOME_RADIUS_M
     second_load_kg = 0.0
+    height_m = 0.0
 
     @property
     def moving(self) -> bool:
@@ -80,6 +81,7 @@ class Playback:
         )
         if self._crane.chart or self._crane.together_kg:
             sample.radius_m = round(move.radius_m(into_s), 2)
+            sample.height_m = round(_TOP_M * height, 2)
             sample.second_load_kg = round(move.second_share * max(load_kg - self._crane.rig_kg, 0))
         return sample
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import is_dataclass
 from datetime import date
+from functools import cache
 from operator import add
 from typing import Any, Literal, get_origin
 
@@ -101,6 +102,13 @@ def _encoder(hint: Any) -> Encode:
 def _of(types: Mapping[str, Any]) -> dict[str, Encode]:
     """`time` is the point's own time, and not a field."""
     return {key: _encoder(hint) for key, hint in types.items() if key != "time"}
+
+
+@cache
+def of_upkeep(kind: Kind) -> Schema:
+    """A rope's lists of bends are not stored."""
+    types = {key: hint for key, hint in figure_types(kind).items() if hint != list[float]}
+    return _of(types) | {"notes": texts}
 
 
 CRANE: Schema = {"level": level}

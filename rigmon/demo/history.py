@@ -19,7 +19,7 @@ from rigmon.readings import Block
 from rigmon.site import Site
 
 DAYS = 100
-_SIGNALS = "load", "running", "speed", "radius", "second"
+_SIGNALS = "load", "running", "speed", "radius", "second", "height"
 _Row = tuple[float, ...]  # the time, and those signals
 
 
@@ -57,6 +57,7 @@ def _lift(work: Work, chance: Random, is_overload: bool) -> Lift:
 
 
 def _rows(lift: Lift, crane: Crane, time_s: float, step_s: float) -> Iterator[_Row]:
+    height_m = 0.0
     for move in lift.moves(crane):
         for into_s in itertools.count(0.0, step_s):
             if into_s > move.duration_s - 1e-3:
@@ -68,12 +69,15 @@ def _rows(lift: Lift, crane: Crane, time_s: float, step_s: float) -> Iterator[_R
                 move.top_speed_rpm,
                 radius_m,
                 load_kg * move.second_share,
+                height_m,
             )
             yield time_s + into_s, *reading
             if step_s > 1:
                 # Once more, or the lift would be marked as read too seldom.
                 yield time_s + into_s + 0.25, *reading
         time_s += move.duration_s
+        if move.rises:
+            height_m = min(move.duration_s / 5, 12.0) if move.rises > 0 else 0.0
 
 
 def _days(site: Site, work: Work, chance: Random) -> Iterator[list[_Row]]:
@@ -94,7 +98,7 @@ def _days(site: Site, work: Work, chance: Random) -> Iterator[list[_Row]]:
                 rows += _rows(lift, work.crane, start_s, 0.1 if is_overload else math.inf)
         if rows:
             yield rows
-    yield [(time.time(), work.crane.rig_kg, False, 0.0, 5.0, 0.0)]
+    yield [(time.time(), work.crane.rig_kg, False, 0.0, 5.0, 0.0, 0.0)]
 
 
 def write_history(site: Site, crane_id: str, work: Work) -> None:

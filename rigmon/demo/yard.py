@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from datetime import date, timedelta
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -14,6 +15,7 @@ from string import Template
 from firmware_sim import Crane, Lift, Pause, Scenario, Simulator, scenario
 from rigmon.demo.broker import HOST, demo_broker
 from rigmon.demo.history import DAYS, Work, write_history
+from rigmon.demo.receiver import demo_receiver
 from rigmon.model.events import Event
 from rigmon.service.core import Service
 from rigmon.service.words import event_in_words
@@ -39,10 +41,15 @@ def _say(line: str) -> None:
     print(f"{line}\n", end="", flush=True)
 
 
-def _write_site(folder: Path, plc_url: str, token: str, broker_port: int | None) -> Path:
+def _write_site(
+    folder: Path, plc_url: str, token: str, broker_port: int | None, notices_url: str
+) -> Path:
+    (folder / "notices-url").write_text(notices_url)
     (folder / "token").write_text(token)
     template = Template(resources.files(__package__).joinpath("site.toml").read_text())
-    text = template.substitute(plc=plc_url)
+    # So that an examination is due within the month.
+    last_examined = date.today() - timedelta(days=345)
+    text = template.substitute(plc=plc_url, last_examined=last_examined)
     if broker_port:
         text += f'\n[mqtt]\nurl = "mqtt://{HOST}:{broker_port}"\n'
     path = folder / "site.toml"
@@ -87,12 +94,12 @@ async def run_demo() -> None:
         for unit, (work, name) in enumerate(_YARD.values(), start=1)
     }
     plans[1] = _with_opening(plans[1])
-    with tempfile.TemporaryDirectory(prefix="rigmon-demo-") as folder:
+    with tempfile.TemporaryDirectory(prefix="rigmon-demo-") as folder, demo_receiver(_say) as url:
         async with demo_broker() as port, Simulator(plans, hold=True) as simulator:
             _say(f"Simulating five cranes and their last {DAYS} days. Ctrl-C stops the demo.")
             # It opens nothing but this simulated yard, and ends with it.
             token = secrets.token_urlsafe(24)
-            path = _write_site(Path(folder), simulator.urls["tcp"], token, port)
+            path = _write_site(Path(folder), simulator.urls["tcp"], token, port, url)
             site = _on_any_port_if_need_be(load_site(path))
             for crane_id, (work, _) in _YARD.items():
                 write_history(site, crane_id, work)

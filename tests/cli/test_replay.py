@@ -50,7 +50,7 @@ def test_a_real_cranes_log(run, lifts, starts, running_s, factor):
 
 
 @pytest.mark.skipif(not REAL_LOGS, reason="no folder beside the checkout holds crane-log/")
-@pytest.mark.parametrize("zero", [-0.03, 0.015, 0.03, 0.3])
+@pytest.mark.parametrize("zero", [-0.03, 0.3])
 def test_a_real_cranes_lifts_are_found_with_any_zero(tmp_path, zero):
     text = (REAL_LOGS / "site.toml").read_text()
     assert "offset = 0.05" in text

@@ -10,6 +10,7 @@ from paho.mqtt.publish import multiple
 from pytest import approx
 
 from firmware_sim import scenario, true_totals
+from rigmon.bridge import schema
 from tests.deploy.boards import BOARDS, PANELS, Viewer, sources
 from tests.deploy.fleet import DAY_S, OUTAGE_S, TRUTH, fleet
 from tests.deploy.stack import Stack
@@ -236,6 +237,8 @@ def test_every_field_that_is_asked_for_is_one_that_the_bridge_writes(stack, end_
         for title, _, query in sources(board):
             measurement = re.search(r'FROM "(\w+)"', query)[1]
             known = {measurement, *re.findall(r'AS "([^"]+)"', query)}
+            # No crane here has a load chart.
+            known |= {"chart", "radius_m", "reach_m"} & schema.MECHANISM.keys()
             for kind in ("field", "tag"):
                 rows = stack.influx.query(f'SHOW {kind} KEYS FROM "{measurement}"')
                 known |= {row[f"{kind}Key"] for row in rows}

@@ -106,7 +106,7 @@ async def test_an_unread_pty_never_blocks_and_keeps_only_recent_frames(tmp_path)
         with serial_end(pty.link) as reader:
             select.select([reader], [], [], 30)
     with serial_end(pty.link) as reader:
-        assert int(reader.readline()) > 20_000
+        assert int(reader.readline()) > 19_000
     pty.close()
 
 

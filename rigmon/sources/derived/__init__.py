@@ -18,7 +18,9 @@ def derivations(
 
     Live polls need `stale_after_s` for every input. A log needs none.
     """
-    in_use = set(site.with_cells(site.used_signals))
+    # A watch takes a plain number as it is.
+    watched = {each.signal for crane in site.cranes.values() for each in crane.watches.values()}
+    in_use = set(site.with_cells(site.used_signals)) - watched
     steps: list[Derived] = []
     for name in site.with_cells(signals):
         signal = site.signals[name]

@@ -141,6 +141,10 @@ HoistReport, TravelReport = (
     for kind in MECHANISMS
 )
 DetailReport = _declared("DetailReport", figure_types(Kind.DETAIL), notes=list[str])
+CounterReport, WatchReport, RopeReport, TaskReport = (
+    _declared(f"{kind.title()}Report", figure_types(kind), notes=list[str])
+    for kind in (Kind.COUNTER, Kind.WATCH, Kind.ROPE, Kind.TASK)
+)
 
 
 class Live(BaseModel):
@@ -155,6 +159,10 @@ class CraneReport(BaseModel):
     name: str
     mechanisms: "dict[str, HoistReport | TravelReport]"  # type: ignore[valid-type]
     details: "dict[str, DetailReport]"  # type: ignore[valid-type]
+    counters: "dict[str, CounterReport]"  # type: ignore[valid-type]
+    watches: "dict[str, WatchReport]"  # type: ignore[valid-type]
+    ropes: "dict[str, RopeReport]"  # type: ignore[valid-type]
+    tasks: "dict[str, TaskReport]"  # type: ignore[valid-type]
     life: CraneLife
     alarms: dict[str, AlarmState]
 
@@ -182,3 +190,4 @@ class Health(BaseModel):
     ledger: dict[str, Any] = {}
     outbox: dict[str, Any] = {}
     recorder: dict[str, Any] | None = None
+    notices: dict[str, dict[str, int]] = {}

@@ -27,14 +27,17 @@ from rigmon.monitor.life.verdict import working_group
 from rigmon.standards.bs2573 import classification as bs
 from rigmon.standards.fem9755 import FEM_GROUP_NAME
 from rigmon.web.planner import life, load_chart, logs, spans, views
+from rigmon.web.planner.agenda import agenda
 from rigmon.web.planner.duty import Motor
 from rigmon.web.planner.load_plot import Replayed
+from rigmon.web.planner.logbook import logbook
 from rigmon.web.planner.reading import ledger_of
+from rigmon.web.planner.rope_chart import rope_chart
 from rigmon.web.planner.snapshot import Snapshot
 from rigmon.web.planner.spans import Span
 from rigmon.web.planner.views import Window
 
-PAGE_OVERLOADS, PAGE_RECORDS = 6, 15
+PAGE_OVERLOADS, PAGE_RECORDS, PAGE_JOBS = 6, 15, 8
 REPORT_OVERLOADS, REPORT_RECORDS = 24, 200
 
 _FILES = resources.files("rigmon.web")
@@ -79,8 +82,10 @@ def templates() -> Environment:
     found.globals |= {
         "bs": bs,
         "iso_classes": life.iso_classes,
+        "rope_chart": rope_chart,
         "FEM_GROUP_NAME": FEM_GROUP_NAME,
         "MOST_CHARTED_LIFTS": load_chart.MOST_LIFTS,
+        "PAGE_JOBS": PAGE_JOBS,
         "RECENT_DAYS": views.RECENT_DAYS,
         "RECORD_TITLES": logs.RECORD_TITLES,
         "SPAN_NAMES": spans.NAMES,
@@ -163,6 +168,7 @@ def _page(store: Store | None, now: Snapshot, choice: Choice, trouble: str = "")
         .render(
             _shared(now, choice.span) | found,
             yard=yard,
+            jobs=agenda(now),
             subject=subject,
             choice=choice,
             link=link,
@@ -217,6 +223,8 @@ def report(
             .render(
                 _shared(now, span),
                 yard=yard,
+                jobs=[job for job in agenda(now) if job.crane in crane_ids],
+                logbook_of=partial(logbook, store, now, span),
                 view_of=view_of,
                 class_of=partial(life.crane_class, store, now),
                 log_of=partial(

@@ -24,6 +24,7 @@ def test_the_gantry_working_as_m6_is_told_what_to_do():
             approx(144.37 / 130, rel=1e-4),
             "working as M6: the rope needs a breaking load of 144.4 kN and has 130 kN; "
             "fit that, or derate to 8.9 t",
+            approx(8985, abs=1),
         )
     ]
 

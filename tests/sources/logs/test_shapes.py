@@ -302,3 +302,9 @@ def test_a_log_of_many_chunks_gives_every_row(tmp_path, shape):
 
 def test_a_bare_speed_is_on_whenever_it_is_not_zero(tmp_path):
     assert figures(replayed(site_text(), written(tmp_path, table(row="{t},{kg},{on}0")))) == RIGHT
+
+
+def test_a_watched_plain_number_is_no_switch(tmp_path):
+    watch = '[signals.angle]\n[cranes.c.watches.pull]\nsignal = "angle"\nalarm = 5\n'
+    log = table("Time,Load,Running,angle", "{t},{kg},{on},2.5")
+    assert "angle" not in replayed(site_text() + watch, written(tmp_path, log))["told"]

@@ -34,7 +34,7 @@ def test_every_write_needs_a_token_and_its_role(shared_yard):
     writes = routes(shared_yard, "post")
     assert len(writes) >= 8
     for path in writes:
-        for_operators = path.endswith(("/ack", "/rig"))
+        for_operators = path.endswith(("/ack", "/rig", "/chart"))
         assert shared_yard.client().post(path, json={}).status_code == 401
         assert shared_yard.client("viewer").post(path, json={}).status_code == 403
         refused = shared_yard.client("operator").post(path, json={}).status_code == 403

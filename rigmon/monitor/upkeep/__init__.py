@@ -1,0 +1,1 @@
+"""Counters, watches, ropes and tasks: what tells a planner that work is due."""
