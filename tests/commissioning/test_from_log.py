@@ -40,7 +40,14 @@ def test_a_logs_text_stays_text(tmp_path):
     header = 'Time,"Load "" }\\ #\'",Running,"x\n[mqtt]\nurl = 1\x1b"'
     paths = written(tmp_path, table(header, "{t},{kg},{on},1"))
     text = draft(tmp_path / "site.toml", paths).text
-    assert tomllib.loads(text).keys() == {"site", "timezone", "replay", "signals", "cranes"}
+    assert tomllib.loads(text).keys() == {
+        "site",
+        "timezone",
+        "alarms",
+        "replay",
+        "signals",
+        "cranes",
+    }
     assert figures(replayed(text, paths)) == RIGHT
 
 

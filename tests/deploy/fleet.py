@@ -9,13 +9,20 @@ from firmware_sim import Lift, Pause, samples, scripted, true_totals
 from rigmon.model.changes import Stored
 from rigmon.model.encoding import to_json
 from rigmon.model.events import Signature
+from rigmon.model.subjects import UPKEEP
 from rigmon.model.times import rfc3339
 from rigmon.monitor.commands import Commands
 from rigmon.readings import Unknown
 from tests.support.sites import ROOT, Bench
 
 DAY_S = 86_400
-SITE = (ROOT / "deploy" / "compose" / "site.toml").read_text()
+ROPE = """
+[signals.height]
+unit = "m"
+[cranes.bay1.ropes]
+main = { height = "height", top = "9 m", bottom = "0 m", falls = 4, life_bends = 1e5 }
+"""
+SITE = (ROOT / "deploy" / "compose" / "site.toml").read_text() + ROPE
 TWO_LIFTS = scripted([2500, Lift(4500, travel_s=8), Pause(2)])
 TRUTH = true_totals(TWO_LIFTS)
 OUTAGE_S = 20
@@ -33,7 +40,7 @@ class Crane:
         self.messages.append((f"rigmon/{self.name}/{topic}", json.dumps(payload)))
 
     def _step(self, **values):
-        bench = self.bench.hold(0.1, **values)
+        bench = self.bench.hold(0.1, height=1, **values)
         if round(bench.now_s * 10) % 10 == 0:
             self._send("live", bench.live())
             bench.crane.reset_peaks()
@@ -65,7 +72,9 @@ class Crane:
         for kind, key in (("duty", "mechanisms"), ("detail", "details")):
             for name, figures in report[key].items():
                 self._send(f"{kind}/{name}", stamp | figures)
-        self._send("life", stamp | report["life"])
+        self._send(
+            "life", stamp | report["life"] | {each: report[each] for each in UPKEEP.values()}
+        )
         return self
 
     def restart(self, at_s, has_ledger=True):

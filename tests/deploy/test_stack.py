@@ -226,7 +226,7 @@ def test_the_demo_reaches_every_panel(stack):
 
     for name, board in BOARDS.items():
         for title, _, query in sources(board):
-            if title in (ALARMS, "Overhauls", "Rope changes"):
+            if title in (ALARMS, "Overhauls", "Rope changes", "Ropes"):
                 continue
             wait_for(lambda query=query: viewer().ask(query), f"rows for {name}: {title}")
 

@@ -48,4 +48,4 @@ def test_a_log_without_a_signal_leaves_out_only_what_needs_it():
 )
 def test_a_mistake_is_refused_with_its_fix(table, words):
     with pytest.raises(InputError, match=words):
-        site_of(hoist_site(more=f"[cranes.c]\n{table}"))
+        site_of(hoist_site(more=f'[signals.hook_height]\nunit = "m"\n[cranes.c]\n{table}'))

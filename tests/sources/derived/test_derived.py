@@ -78,9 +78,10 @@ CONTACTS = {"up": [0, 1, 0, CUT, CUT], "down": [0, 0, 1, 1, 0]}
         ),
         (
             'device = "plc", holding = 9',
-            {"x": [0, 1, 65_535, 32, 3, CUT]},
-            [0, 1, 65_535, None, None, None],
+            {"x": [1, 65_535, 32, 3, CUT]},
+            [1, 65_535, None, None, None],
         ),
+        ('device = "plc", holding = 9', {"x": [0, 32, CUT]}, [0, 32, None]),
     ],
 )
 def test_a_poll_and_a_log_give_the_same_value(read, keys, inputs, expected):

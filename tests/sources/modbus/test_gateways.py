@@ -95,9 +95,8 @@ async def test_one_connection_for_two_units_is_named_and_then_shared():
 def test_health_is_not_ok_until_an_unsteady_link_has_settled(monkeypatch):
     def is_well():
         devices = {"plc": {"up": reporter.health.up, "unsteady": reporter.health.unsteady}}
-        return _is_well(
-            {"devices": devices, "broker": None, "ledger": {"trouble": ""}, "recorder": None}
-        )
+        others = {"broker": None, "ledger": {"trouble": ""}, "recorder": None, "notices": {}}
+        return _is_well({"devices": devices, **others})
 
     reporter = Reporter("plc", [], lambda _: None)
     for _ in range(20):
