@@ -53,6 +53,7 @@ class Credibility(Rule):
         self._is_moving, self._has_moved, self._in_lift = False, False, False
         self._load_kg: float | None = None
         self._read_s = 0.0
+        self._still_at: float | None = None  # the motion signal's value, while the hoist is still
 
     def update(self, now_s: float) -> None:
         lift = self._lift.value
@@ -64,10 +65,12 @@ class Credibility(Rule):
             self._has_moved = self._is_moving
 
     def step(self, now_s: float) -> None:
-        load_kg, is_moving = self._load.value, self._motion.is_moving() is True
-        if not (is_moving or self._is_moving) and not self._one_reading:
+        load_kg, signal = self._load.value, self._motion.channel.value
+        if signal == self._still_at and not self._one_reading:
             self._load_kg = load_kg
             return
+        is_moving = self._motion.is_moving() is True
+        self._still_at = None if is_moving else signal
         starts = is_moving and not self._is_moving and self._load.is_known.value
         self._add(starts, now_s - self._read_s if self._is_moving else 0.0, is_moving)
         if load_kg != self._load_kg and self._load_kg is not None:
@@ -101,6 +104,7 @@ class Credibility(Rule):
         if since < end:
             held = slice(since - 1, end - 1)
             self._one_reading += float(rows.held_s[held] @ moving[held]) / _RUNNING_PER_START_S
+        self._still_at = None
         self._load_kg, self._read_s = loads_kg.item(end - 1), rows.times_s[end - 1]
 
     def _doubts(self, for_warning: bool) -> dict[str, str]:

@@ -69,16 +69,13 @@ class LiftDetector(Rule):
         self._finder.fit_rig(float(self._rig.value.described.weight))
 
     def step(self, now_s: float) -> None:
-        finder, load_kg = self._finder, self._load.value
-        quiet = finder.quiet
-        finder.take(now_s, OVER_RANGE_KG if load_kg is OVER_RANGE else load_kg)
-        if finder.quiet is not quiet:
+        load_kg = self._load.value
+        if self._finder.take(now_s, OVER_RANGE_KG if load_kg is OVER_RANGE else load_kg):
             self._set_values()
 
     def close(self, now_s: float, is_final: bool) -> None:
         if is_final:
-            self._finder.hold(now_s, self._finder.load_kg)
-            self._finder.finish()
+            self._finder.finish(now_s)
             self._set_values()
 
     def _set_values(self) -> None:
@@ -99,10 +96,8 @@ class LiftDetector(Rule):
         loads_kg, held_s = rows.column(self._load)[held], rows.held_s[held]
         if plateau := finder.plateau:
             plateau.excess_kg_s += float((loads_kg - plateau.first_kg) @ held_s)
-        if finder.candidate:
-            finder.candidate.add_many(loads_kg, held_s)
-        if finder.lift and finder.load_kg >= finder.set_down_kg:
-            finder.lift.add_many(loads_kg, held_s)
+        for lift in finder.growing:
+            lift.add_many(loads_kg, held_s)
         if finder.is_learning_noise:
             recent = slice(max(start - 1, end - 1 - (finder.noise.changes_kg.maxlen or 0)), end - 1)
             finder.noise.changes_kg.extend(rows.once(self._changes_kg)[recent].tolist())

@@ -39,7 +39,7 @@ class Learned(NamedTuple):
 
 
 class LiftFinder:
-    """Give it every reading. One within `quiet` decides nothing, and needs only `hold`."""
+    """Give it every reading. One within `quiet` decides nothing, and is only added up."""
 
     def __init__(
         self,
@@ -70,7 +70,8 @@ class LiftFinder:
         self._above = Stay(max(_LONGER_THAN_A_SWING_S, tuning.start_hold))
         self._well_above, self._down = Stay(tuning.start_hold), Stay(tuning.end_hold)
         self.load_kg, self.read_s = math.nan, 0.0
-        self._start_noise = _START_NOISE
+        self._start_noise, self.is_learning_noise = _START_NOISE, True
+        self.growing: list[Lift] = []  # those that the present reading belongs to
         self.quiet = Band(math.inf, -math.inf)
 
     @property
@@ -85,12 +86,6 @@ class LiftFinder:
         least_kg = self._tuning.end_below * self._rated_kg
         return self.rest_kg + max(least_kg, _END_NOISE * self.noise.deviation_kg)
 
-    @property
-    def is_learning_noise(self) -> bool:
-        """Not under a load that was seen to be lifted, as its swing is no noise."""
-        lift = self.lift or self.candidate
-        return not lift or lift.is_assumed
-
     def fit_rig(self, weight_kg: float) -> None:
         self.rig_kg = weight_kg
         if self._is_new:
@@ -99,30 +94,40 @@ class LiftFinder:
 
     def resume(self, lift: Lift) -> None:
         self.lift, self._floor_kg = lift, None
+        self._note_lifts()
 
-    def hold(self, now_s: float, load_kg: float) -> None:
-        """The reading before has held until now."""
+    def take(self, now_s: float, load_kg: float) -> bool:
+        """Returns whether the reading may have decided something."""
         before_kg, held_s = self.load_kg, now_s - self.read_s
         self.load_kg, self.read_s = load_kg, now_s
         if plateau := self.plateau:
             plateau.excess_kg_s += (before_kg - plateau.first_kg) * held_s
-        if self.candidate:
-            self.candidate.add(before_kg, held_s)
-        if self.lift and before_kg >= self.set_down_kg:
-            self.lift.add(before_kg, held_s)
-
-    def take(self, now_s: float, load_kg: float) -> None:
-        before_kg, before_s, was_learning = self.load_kg, self.read_s, self.is_learning_noise
-        self.hold(now_s, load_kg)
+        for lift in self.growing:
+            lift.add(before_kg, held_s)
         low_kg, high_kg, until_s = self.quiet
-        if not (low_kg <= load_kg < high_kg and now_s < until_s):
-            self._start_noise = _START_NOISE + min(now_s - before_s, _MOST_ADDED_NOISE)
-            self._decide(now_s, load_kg, is_first=self._is_new and math.isnan(before_kg))
+        if low_kg <= load_kg < high_kg and now_s < until_s:
+            if self.is_learning_noise:
+                self.noise.changes_kg.append(abs(load_kg - before_kg))
+            return False
+        was_learning = self.is_learning_noise
+        self._start_noise = _START_NOISE + min(held_s, _MOST_ADDED_NOISE)
+        self._decide(now_s, load_kg, is_first=self._is_new and math.isnan(before_kg))
+        self._note_lifts()
         if was_learning and self.is_learning_noise and (change_kg := abs(load_kg - before_kg)) >= 0:
             self.noise.changes_kg.append(change_kg)
+        return True
 
-    def finish(self) -> None:
+    def _note_lifts(self) -> None:
+        lift = self.lift or self.candidate
+        # Not under a load that was seen to be lifted, as its swing is no noise.
+        self.is_learning_noise = not lift or lift.is_assumed
+        hanging = self.lift if self.load_kg >= self.set_down_kg else None
+        self.growing = [each for each in (self.candidate, hanging) if each]
+
+    def finish(self, now_s: float) -> None:
         """The record ends for good, so a load that still hangs is counted as far as it was seen."""
+        for each in self.growing:
+            each.add(self.load_kg, now_s - self.read_s)
         if lift := self.lift:
             lift.interrupted = True
             # A level that was there from the first reading to the last may be a grab.

@@ -65,18 +65,21 @@ class Wheel:
         is_still = self._motion and self._motion.is_moving() is False
         return 0.0 if is_still else self._rating.rated_speed_rpm
 
-    def ratio_at(self, load_kg: float, rpm: float, for_alarm: bool = True) -> float:
-        """For an unknown speed it is the standing ratio."""
-        empty, per_kg = self._running_line(rpm)
+    def ratios_at(self, load_kg: float, rpm: float) -> tuple[float, float]:
+        """For the alarm, and as shown. For an unknown speed both are the standing ratio."""
         standing = self._standing_line[0] + self._standing_line[1] * load_kg
+        if not rpm > 0:
+            return standing, standing
+        empty, per_kg = self._running_line(rpm)
         running = empty + per_kg * load_kg
-        if for_alarm and running < 1:
-            running = per_kg * load_kg / (1 - empty)
-        return running if running > standing else standing
+        share = per_kg * load_kg / (1 - empty) if running < 1 else running
+        return (share if share > standing else standing), (
+            running if running > standing else standing
+        )
 
-    def ratio(self, for_alarm: bool = True) -> float:
+    def ratio(self) -> float:
         rpm = self.rpm()
-        return rpm if math.isnan(rpm) else self.ratio_at(self.load.kg(), rpm, for_alarm)
+        return rpm if math.isnan(rpm) else self.ratios_at(self.load.kg(), rpm)[0]
 
     def ratios(self, rows: Rows) -> Floats:
         return rows.once(self.both_ratios)[0]
@@ -118,14 +121,18 @@ class WheelLimit(Rule):
 
     def step(self, now_s: float) -> None:
         wheel = self._wheel
-        if math.isnan(ratio := wheel.ratio()):
-            bound, rpm = wheel.load.lower_bound(), wheel.rpm()
+        load_kg, rpm = wheel.load.kg(), wheel.rpm()
+        if math.isnan(load_kg + rpm):
+            bound, self._shown = wheel.load.lower_bound(), math.nan
             unknown = bound.unknown | ({wheel} if math.isnan(rpm) else set())
-            self._judge.take_at_least(now_s, bound.ratio(wheel.ratio_at(bound.kg, rpm)), unknown)
+            self._judge.take_at_least(
+                now_s, bound.ratio(wheel.ratios_at(bound.kg, rpm)[0]), unknown
+            )
         else:
+            ratio, self._shown = wheel.ratios_at(load_kg, rpm)
             self._judge.take(now_s, ratio)
-        self.wake_at(self._judge.filter.wake_s)
-        self._shown = wheel.ratio(for_alarm=False)
+        if self._judge.filter.wake_s != self.wake_s:
+            self.wake_at(self._judge.filter.wake_s)
         if self._shown > self._shown_peak:
             self._shown_peak = self._shown
 
