@@ -24,7 +24,7 @@ WINDOW_S = 10.0
 ROUNDS = 3
 # Cranes and their pace. 10 Hz is the default, and 90 Hz is modpoll's fastest.
 PACES = ((50, 20), (50, 10), (1, 1000), (1, 90))
-OVERLOAD_KG = 12_345
+OVERLOAD_KG = 13_579  # past the allowance of `pick_up`, so it is critical at once
 ALARMS = "rigmon/yard/+/alarm/main.overload"
 
 

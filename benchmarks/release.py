@@ -7,6 +7,7 @@ Each ratio is the checkout's figure over the release's in the same round, so und
 
 import argparse
 import asyncio
+import re
 import subprocess
 import sys
 import tempfile
@@ -49,9 +50,16 @@ def python_in(tree: Path) -> Python:
     return python
 
 
+def as_released(site: Path, to: Path | None = None) -> Path:
+    """Both sides read the example without the keys that the release does not know."""
+    (to := to or site).write_text(re.sub(r"(?m)^(pick_up|count) = .*", "", site.read_text()))
+    return to
+
+
 def cpu(bench: live.Bench) -> dict[str, Measure]:
     async def measure(hertz: int, python: Python) -> Figures:
         command = bench.rigmon(CPU_CRANES, 1 / hertz, [*python, "-m", "rigmon"])
+        as_released(command[-1])
         each_us, _, _ = await bench.cost(command)
         return {"µs": each_us}
 
@@ -62,6 +70,7 @@ def cpu(bench: live.Bench) -> dict[str, Measure]:
 def delay(bench: live.Bench) -> dict[str, Measure]:
     async def measure(python: Python) -> Figures:
         command = bench.rigmon(DELAY_CRANES, 0.05, [*python, "-m", "rigmon"])
+        as_released(command[-1])
         ms, _ = await bench.delays_ms(command, DELAY_CRANES, live.ALARMS, b"critical", TRIALS)
         return {"median ms": median(ms), "99th percentile ms": quantiles(ms, n=100)[-1]}
 
@@ -75,10 +84,12 @@ def replay(bench: live.Bench) -> dict[str, Measure]:
         return {"s": got["replay_s"]}
 
     day, nonstop = usual_logs(bench.folder).values()
+    plain = as_released(GANTRY, bench.folder / "plain.toml")
+    with_detail = as_released(site_with_detail(bench.folder))
     return {
-        "Replay of a working day": partial(measure, GANTRY, day),
-        "Replay of work without a break": partial(measure, GANTRY, nonstop),
-        "The same replay, with fatigue": partial(measure, site_with_detail(bench.folder), nonstop),
+        "Replay of a working day": partial(measure, plain, day),
+        "Replay of work without a break": partial(measure, plain, nonstop),
+        "The same replay, with fatigue": partial(measure, with_detail, nonstop),
     }
 
 
