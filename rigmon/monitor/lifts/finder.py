@@ -203,7 +203,9 @@ class LiftFinder:
         self._report_rest()
 
     def _take_level_in_lift(self, lift: Lift, level_kg: float, is_steady: bool) -> None:
-        if level_kg - self.rest_kg < _SET_DOWN * (lift.top_kg - self.rest_kg):
+        # The peak is tried first, as it is quicker to find than the top, and never less.
+        least_kg = self.rest_kg + (level_kg - self.rest_kg) / _SET_DOWN
+        if (lift.over_range or lift.peak_kg > least_kg) and lift.top_kg > least_kg:
             self._end(lift, level_kg)
             self._report_rest()
         elif is_steady or (lift.is_assumed and not lift.steady_kg):

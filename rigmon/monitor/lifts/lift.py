@@ -40,6 +40,7 @@ class Lift:
     is_assumed: bool = False
     steady_kg: float = 0.0  # its highest steady level
     pace_s: float = math.inf  # the shortest time between two of its readings
+    _median: tuple[int, float] = (0, 0.0)  # as last worked out, with the number of samples then
     place: Place = field(default_factory=Place)
     loads_kg: "array[float]" = field(default_factory=lambda: array("d"))
     held_s: "array[float]" = field(default_factory=lambda: array("d"))
@@ -52,8 +53,11 @@ class Lift:
     @property
     def load_kg(self) -> float | None:
         """The steady load: the median over time, which pick-up, swing and set-down do not move."""
-        median_kg = self.thinned(1)[0][0] if self.loads_kg else max(self.peak_kg, 0.0)
-        return None if median_kg == OVER_RANGE_KG else median_kg
+        if not self.loads_kg:
+            return max(self.peak_kg, 0.0)
+        if self._median[0] != len(self.loads_kg):
+            self._median = len(self.loads_kg), self.thinned(1)[0][0]
+        return None if self._median[1] == OVER_RANGE_KG else self._median[1]
 
     @property
     def top_kg(self) -> float:
@@ -112,4 +116,5 @@ class Lift:
         return [(load_kg, share_s) for load_kg in loads_kg[places].tolist()]
 
     def set_samples(self, samples: Sequence[Sample]) -> None:
+        self._median = 0, 0.0
         self.loads_kg, self.held_s = (array("d", [each[n] for each in samples]) for n in (0, 1))

@@ -7,7 +7,7 @@ import pytest
 from firmware_sim import samples, scenario, true_totals
 from rigmon.model.changes import Stored
 from rigmon.monitor.site import Monitor
-from tests.support.sites import NOON, commit, hoist_site, site_of
+from tests.support.sites import NOON, Bench, commit, hoist_site, site_of
 
 SITE = hoist_site(
     'running = "running"\nhour_meter = "hours"', top='devices.d.url = "modbus-tcp://127.0.0.1:1"'
@@ -38,3 +38,13 @@ def test_the_meter_gives_back_what_the_kills_lost(seed):
     true_s = true_totals(plan, now_s).hoist.running_s
     assert figures["unobserved_h"] * 3600 > 0.15 * true_s
     assert figures["running_h"] * 3600 == pytest.approx(true_s, abs=36)
+
+
+def test_a_stop_in_which_the_clock_went_back_an_hour_loses_no_hours():
+    text = hoist_site(hoist='running = "running"\nhour_meter = "hours"')
+    bench = (
+        Bench(text).hold(36, 1, load=0, running=1, hours=100).hold(2, 1, hours=100.01, running=0)
+    )
+    # The stop lasted two hours, with 1.5 h of running. By the clock it was one hour.
+    after = bench.restart(3600).hold(120, 1, load=0, running=0, hours=101.51)
+    assert after.figures()["running_h"] == pytest.approx(1.51, abs=0.011)

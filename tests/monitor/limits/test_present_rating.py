@@ -5,6 +5,7 @@ import math
 import pytest
 
 from firmware_sim import samples, scenario, true_totals
+from rigmon.model.changes import Stored
 from rigmon.monitor.commands import NotFoundError, RefusedError
 from tests.support.runs import Run
 from tests.support.sites import ROOT, Bench, hoist_site, site_of
@@ -156,3 +157,11 @@ def test_the_example_gives_the_simulators_truth():
     assert len(lifts) == truth.lifts
     assert sum(e["load_kg"] > e["rating_kg"] for e in lifts) == truth.over_chart > 0
     assert bench.figures("main")["steady_overloads"] >= truth.over_chart
+
+
+def test_while_the_rig_is_not_known_overloads_are_judged_against_the_weakest():
+    rigs = 'rig = "strong"\n[rigs.strong]\nmarked_limit = "9 t"\n[rigs.weak]\nmarked_limit = "2 t"'
+    bench = Bench(hoist_site(more=rigs), Stored(is_readable=False)).hold(2, load=3000, running=0)
+    assert bench.active()["h.rig"] == "critical"
+    bench.act().change_rig("h", "strong")
+    assert bench.hold(3).active().keys().isdisjoint({"h.rig", "h.rig_choice"})
