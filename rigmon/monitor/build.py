@@ -145,12 +145,12 @@ def _build_hoist(scope: Scope, rigs: RigBook, may_be_renamed: bool) -> _Hoist:
 
 
 def _build_present_rating(scope: Scope, hook: Hook, derating: Derating) -> PresentRating:
-    hoist, signals = scope.crane.hoists[scope.name], scope.site.signals
+    hoist = scope.crane.hoists[scope.name]
     channels = {name: Channel(name) for name in hoist.rating_signals}
     possible = Value(tuple(hoist.load_charts))
     if len(hoist.charts) > 1:
         switches = {
-            name: Motion(channels[when], signals[when].on_above_base)
+            name: Motion.of_switch(scope.site, channels[when])
             for name, chart in hoist.charts.items()
             if (when := chart.when)
         }
@@ -212,7 +212,7 @@ def _build_travel(scope: Scope, all_hoists: Mapping[str, _Hoist]) -> Wheel | Non
 
 def _running(scope: Scope) -> Motion | None:
     signal = scope.crane.mechanisms[scope.name].running
-    return Motion(Channel(signal), scope.site.signals[signal].on_above_base) if signal else None
+    return Motion.of_switch(scope.site, Channel(signal)) if signal else None
 
 
 def _build_duty(

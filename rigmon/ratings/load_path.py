@@ -83,14 +83,13 @@ class LoadPath:
         own = hoist_parts(hoist, group or hoist.design.rated_group)
         return cls([*own, *(part for part in details if part.alarm)], carriers)
 
-    def derated_to(self, limit_kg: float | None) -> Self:
-        """With this limit in the place of the rated load."""
-        if limit_kg is None:
-            return self
+    def with_rating(self, label: str, rating_kg: float) -> Self:
+        """With this in the place of the rated load."""
         rated, *others = self.own
-        return replace(
-            self, own=[replace(rated, label="derated load", capacity_kg=limit_kg), *others]
-        )
+        return replace(self, own=[replace(rated, label=label, capacity_kg=rating_kg), *others])
+
+    def derated_to(self, limit_kg: float | None) -> Self:
+        return self if limit_kg is None else self.with_rating("derated load", limit_kg)
 
     def parts(self, rig_parts: Iterable[Part], loads_kg: Mapping[str, float]) -> list[Part]:
         """Each with the load that it allows on this hook. A hook not in `loads_kg` is empty."""

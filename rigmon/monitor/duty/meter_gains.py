@@ -48,10 +48,6 @@ class MeterGains:
         """The most running that the meter can have counted without showing it."""
         return self._count_s or min(self._least_gain_s or 36.0, _HOUR_S)
 
-    @property
-    def has_suspect_reading(self) -> bool:
-        return self._suspect_s is not None
-
     def take(self, now_s: float, reading_s: float) -> None:
         if reading_s == self.reading_s:
             self._on_gain(now_s, 0.0)

@@ -1,5 +1,7 @@
 """What duty is counted from: whether a mechanism moves, and how heavily it is loaded."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ from rigmon.monitor.engine.channels import Channel
 from rigmon.monitor.engine.rows import Rows
 from rigmon.monitor.limits.demand import CarriedLoad
 from rigmon.readings import Floats
+from rigmon.site import Site
 
 
 class Motion:
@@ -14,6 +17,10 @@ class Motion:
 
     def __init__(self, channel: Channel, on_above: float) -> None:
         self.channel, self._on_above = channel, on_above
+
+    @classmethod
+    def of_switch(cls, site: Site, channel: Channel) -> Self:
+        return cls(channel, site.signals[channel.signal].on_above_base)
 
     def is_moving(self) -> bool | None:
         """None while the signal is unknown, as a NaN fails both comparisons."""

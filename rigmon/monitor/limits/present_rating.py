@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from rigmon.model.encoding import known
@@ -61,7 +61,7 @@ class PresentRating(Rule):
         self._curves = {name: Curve(each) for name, each in hoist.load_charts.items()}
         self.position = next((channels[e.position] for e in hoist.load_charts.values()), None)
         self._switches = {
-            name: Motion(channels[name], scope.site.signals[name].on_above_base)
+            name: Motion.of_switch(scope.site, channels[name])
             for each in hoist.derate
             if (name := each.when)
         }
@@ -129,13 +129,11 @@ class PresentRating(Rule):
 
     def _set_values(self) -> None:
         whole, (kg, label, _, _) = self._whole.value, self.rating.value
-        rated, *others = whole.own
-        self.path.set(replace(whole, own=[replace(rated, label=label, capacity_kg=kg), *others]))
+        self.path.set(whole.with_rating(label, kg))
         if kg < self._least_kg:
             label, kg = f"{label}, which allows no load here", self._least_kg
-        if not self.is_waiting.value:
-            rated = replace(rated, label=label, capacity_kg=kg)
-        self.own_parts.set([rated, *others])
+        judged = whole if self.is_waiting.value else whole.with_rating(label, kg)
+        self.own_parts.set(judged.own)
 
     def quiet_until(self, rows: Rows, row: int) -> int:
         ends = [rows.next_change(rows.once(each.column), row) for each in self._switches.values()]

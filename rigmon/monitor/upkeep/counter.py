@@ -46,9 +46,8 @@ class Counter(Rule):
 
     def __init__(self, scope: Scope, loads: Sequence[Channel]) -> None:
         described = scope.crane.counters[scope.name]
-        signal = scope.site.signals[described.signal]
         self._scope, self._loads, self._is_recorded = scope, loads, described.record
-        self._switch = Motion(Channel(described.signal), signal.on_above_base)
+        self._switch = Motion.of_switch(scope.site, Channel(described.signal))
         self.inputs = [self._switch.channel]
         self._account = scope.account(RiseSums)
         self._was_on = scope.saved(SwitchState).switch_was_on

@@ -57,10 +57,6 @@ class Found:
     def has_numbers(self) -> bool:
         return self.low <= self.high
 
-    @property
-    def has_few_values(self) -> bool:
-        return len(self.cells) <= _MOST_VALUES
-
 
 @dataclass
 class Overview:

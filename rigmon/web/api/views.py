@@ -48,20 +48,24 @@ def _hoist_line(hoist: Scope) -> Json:
     return _hoist_facts(hoist) | now
 
 
+def _worst(alarms: Iterable[Alarm]) -> Alarm | None:
+    """Of those that are active. At one level an overload comes first: it cannot be shelved."""
+    active = (each for each in alarms if each.level)
+    return max(active, key=lambda each: (each.level, not each.can_shelve), default=None)
+
+
 def crane_line(crane: CraneMonitor) -> Json:
     alarms = shown_alarms(crane)
     calls = [each for each in alarms if each.audience == "operator"]
-    # At one level, an overload comes first. Those are the alarms that cannot be shelved.
-    worst = max(alarms, key=lambda each: (each.level, not each.can_shelve), default=None)
-    call = max(calls, key=lambda each: (each.level, not each.can_shelve), default=None)
+    worst, call = _worst(alarms), _worst(calls)
     return {
         "id": crane.id,
         "name": crane.described.name or crane.id,
         "level": crane.level.word,
         "unacknowledged": sum(not each.acknowledged for each in alarms),
-        "message": worst.message if worst and worst.level else None,
+        "message": worst.message if worst else None,
         "operator_level": (call.level if call else Level.NORMAL).word,
-        "operator_message": call.message if call and call.level else None,
+        "operator_message": call.message if call else None,
         "findings": sum(bool(each.level) for each in alarms if each not in calls),
         "hoists": {name: _hoist_line(crane.mechanisms[name]) for name in crane.hooks},
     }

@@ -107,7 +107,7 @@ export function hoistCard(crane, id) {
 
   function showState(level, words, hasFinding = false) {
     // With a finding, the panel stays plain, and its mark is the one for "unknown".
-    setData(node, { level: hasFinding ? "normal" : level, finding: hasFinding });
+    setData(node, { level: hasFinding ? "normal" : level });
     setMark(state, level, words);
   }
 
